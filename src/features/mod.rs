@@ -1,0 +1,1 @@
+//! Roads, rivers and areas as spline networks that shape the land.

@@ -1,0 +1,3 @@
+//! The kinds of layer.
+
+mod relief;

@@ -1,0 +1,1 @@
+//! Coordinate reference systems, and the metric frame of a scene.

@@ -1,0 +1,1 @@
+//! The final surface and the tree that approximates it.
