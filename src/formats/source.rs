@@ -20,6 +20,8 @@ pub(crate) struct Source {
     pub layer: Option<String>,
     /// The columns of a table that hold x and y.
     pub columns: Option<[String; 2]>,
+    /// Fills the voids of a raster that are at most this many cells across.
+    pub fill_voids: Option<u32>,
 }
 
 impl Source {

@@ -1,1 +1,11 @@
-//! Coordinate reference systems, and the metric frame of a scene.
+//! Coordinate reference systems, and the one metric frame in which a scene is laid out.
+//!
+//! Coordinates are always easting or longitude first, whatever order a definition declares.
+
+mod definition;
+mod frame;
+mod identify;
+mod reprojection;
+
+pub(crate) use definition::Crs;
+pub(crate) use frame::{Frame, Link};
