@@ -1,0 +1,106 @@
+//! The handle through which tiles are got.
+
+use super::memory::{AnyTile, Memory};
+use super::producer::{Producer, TileKey, Weight};
+use super::queue::Queue;
+use super::store::{Store, cache_folder, megabytes_from_environment};
+use crate::error::Result;
+use crate::space::TileId;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
+
+/// For tiles that nothing uses at the moment. More saves decoding a source block twice; less saves memory.
+const DEFAULT_MEMORY_MEGABYTES: u64 = 128;
+
+type Waker = OnceLock<Box<dyn Fn() + Send + Sync>>;
+
+/// The caches and the workers. Clones share them; the workers stop when the last clone is dropped.
+#[derive(Clone)]
+pub(crate) struct Tiles(Arc<Shared>);
+
+struct Shared {
+    memory: Memory,
+    store: Store,
+    queue: Arc<Queue>,
+    waker: Arc<Waker>,
+    made: AtomicU64,
+}
+
+impl Tiles {
+    /// With the user's cache folder and budgets.
+    pub fn new() -> Self {
+        let budget = megabytes_from_environment("OROLENS_MEMORY_MB", DEFAULT_MEMORY_MEGABYTES);
+        Self::with(Store::open(cache_folder()), budget as usize)
+    }
+
+    /// With nothing on disk.
+    #[cfg(test)]
+    pub fn for_tests() -> Self {
+        Self::with(Store::open(None), 256 << 20)
+    }
+
+    pub fn with(store: Store, memory_budget: usize) -> Self {
+        let (queue, waker) = (Arc::<Queue>::default(), Arc::<Waker>::default());
+        for _ in 0..std::thread::available_parallelism().map_or(2, usize::from) {
+            let (queue, waker) = (queue.clone(), waker.clone());
+            std::thread::spawn(move || queue.work(|| waker.get().into_iter().for_each(|wake| wake())));
+        }
+        Self(Arc::new(Shared { memory: Memory::new(memory_budget), store, queue, waker, made: AtomicU64::new(0) }))
+    }
+
+    /// The tile from memory, or else made on this thread.
+    pub fn get<P: Producer + ?Sized>(&self, producer: &P, tile: TileId) -> Result<Arc<P::Tile>> {
+        self.get_any(producer, TileKey::new(producer, tile)).map(downcast)
+    }
+
+    /// The tile, if it is in memory.
+    pub fn peek<P: Producer + ?Sized>(&self, producer: &P, tile: TileId) -> Option<Arc<P::Tile>> {
+        self.0.memory.find(TileKey::new(producer, tile)).map(downcast)
+    }
+
+    /// Frees a tile that has moved on to the GPU.
+    pub fn forget<P: Producer + ?Sized>(&self, producer: &P, tile: TileId) {
+        self.0.memory.forget(TileKey::new(producer, tile));
+    }
+
+    pub fn store(&self) -> &Store {
+        &self.0.store
+    }
+
+    /// Has the workers call `wake` after each tile, so that an idle window can sleep. The first one set stays.
+    pub fn wake_with(&self, wake: impl Fn() + Send + Sync + 'static) {
+        self.0.waker.get_or_init(|| Box::new(wake));
+    }
+
+    /// How many tiles were made or loaded from disk so far.
+    pub fn made(&self) -> u64 {
+        self.0.made.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn get_any<P: Producer + ?Sized>(&self, producer: &P, key: TileKey) -> Result<AnyTile> {
+        self.0.memory.find_or_make(key, || {
+            let tile = producer.make(key.tile)?;
+            self.0.made.fetch_add(1, Ordering::Relaxed);
+            let bytes = tile.bytes();
+            Ok((Arc::new(tile), bytes))
+        })
+    }
+
+    pub(super) fn memory(&self) -> &Memory {
+        &self.0.memory
+    }
+
+    pub(super) fn queue(&self) -> &Queue {
+        &self.0.queue
+    }
+}
+
+impl Drop for Shared {
+    fn drop(&mut self) {
+        self.queue.close();
+    }
+}
+
+pub(super) fn downcast<T: Send + Sync + 'static>(tile: AnyTile) -> Arc<T> {
+    tile.downcast().expect("producers of different kinds of tile have different families")
+}
