@@ -60,7 +60,7 @@ impl CodePage {
         match bytes {
             [0xff, 0xfe, 0, 0, ..] => Some(Self::Utf32 { big_endian: false }),
             [0, 0, 0xfe, 0xff, ..] => Some(Self::Utf32 { big_endian: true }),
-            [1..0xfe, 0, 1..=0xff, 0, ..] => Some(Self::Web(encoding_rs::UTF_16LE)),
+            [1..=0x7f, 0, 1..=0xff, 0, ..] => Some(Self::Web(encoding_rs::UTF_16LE)),
             [0, 1..=0xff, 0, 1..=0xff, ..] => Some(Self::Web(encoding_rs::UTF_16BE)),
             _ => Encoding::for_bom(bytes).map(|(encoding, _)| Self::Web(encoding)),
         }

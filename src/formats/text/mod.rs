@@ -19,6 +19,14 @@ pub(crate) fn read(path: &Path, encoding: Option<&str>) -> Result<String> {
     decode(read_bytes(path)?, encoding, path)
 }
 
+/// Opens an ordinary file. Opening a pipe would wait for ever.
+pub(crate) fn open(path: &Path) -> Result<File> {
+    if !path.metadata().at_path(path)?.is_file() {
+        return Err(Error::new("this is a folder or a device").in_file(path).mend("name a file"));
+    }
+    File::open(path).at_path(path)
+}
+
 /// A whole file, unless it is larger than `MAX_BYTES`.
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let too_large = || {
@@ -26,7 +34,7 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
             .in_file(path)
             .mend("split it, or clip it to the area of the map")
     };
-    let file = File::open(path).at_path(path)?;
+    let file = open(path)?;
     let size = file.metadata().at_path(path)?.len();
     if size > MAX_BYTES {
         return Err(too_large());

@@ -40,9 +40,8 @@ fn check_tags(text: &str) -> Result<usize> {
             [b'!', b'-', b'-', ..] => tag[3..].split_once("-->").map_or("", |(_, rest)| rest),
             [b'!', b'[', ..] => after("]]>"),
             [b'?', ..] => after("?>"),
-            // Quoted text in a document type may hold anything, so no skipping is trusted here.
-            [b'!', ..] if tag.contains("<!ENTITY") => {
-                return Err(Error::new("the XML declares entities, which are never expanded")
+            [b'!', ..] if tag[..tag_end(tag)].contains('[') => {
+                return Err(Error::new("the XML has a DTD of its own, and entities are never expanded")
                     .mend("remove its <!DOCTYPE> and write the values out"));
             }
             [b'!', ..] => &tag[tag_end(tag)..],
