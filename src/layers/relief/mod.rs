@@ -1,1 +1,11 @@
 //! Relief shading.
+
+mod gradient;
+mod ground;
+mod hillshade;
+mod horizon;
+mod sun;
+mod swiss;
+
+#[cfg(test)]
+mod tests;
