@@ -17,7 +17,6 @@ use crate::error::{Error, Result};
 use crate::space::crs::Crs;
 use crate::warnings::warn;
 use builder::Builder;
-use std::io::Read;
 use std::path::Path;
 
 type Reader = fn(&Path, &Source, &mut Builder) -> Result<()>;
@@ -34,14 +33,10 @@ fn reader(path: &Path) -> Option<Reader> {
 
 /// Whether a file is a mesh of its own accord. `read` also takes any vector file with heights, as a survey.
 pub(crate) fn recognises(path: &Path) -> bool {
-    if text::extension(path) != "xml" {
-        return reader(path).is_some() || vector::is_multipatch(path);
+    match text::extension(path).as_str() {
+        "xml" => text::read_start(path).is_ok_and(|start| start.to_lowercase().contains("landxml")),
+        _ => reader(path).is_some() || vector::is_multipatch(path),
     }
-    let mut start = Vec::new();
-    let was_read = text::open(path).is_ok_and(|file| file.take(1 << 14).read_to_end(&mut start).is_ok());
-    // Without its zeros, the markup of UTF-16 is ASCII.
-    start.retain(|&byte| byte != 0);
-    was_read && start.windows(7).any(|word| word.eq_ignore_ascii_case(b"LandXML"))
 }
 
 /// Reads the files of a source as one surface, in the CRS of the first that has one.

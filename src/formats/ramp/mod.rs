@@ -3,6 +3,8 @@
 mod cpt;
 mod gdaldem;
 mod qml;
+#[cfg(test)]
+mod tests;
 mod toml;
 
 use super::text;

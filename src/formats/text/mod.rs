@@ -1,6 +1,10 @@
 //! Text as people save it: byte-order marks, UTF-16, legacy code pages, any line ending, decimal commas.
 
 mod code_page;
+#[cfg(test)]
+pub(crate) mod testing;
+#[cfg(test)]
+mod tests;
 pub(crate) mod xml;
 
 pub(crate) use code_page::CodePage;
@@ -17,6 +21,13 @@ pub(crate) const MAX_BYTES: u64 = 4 << 30;
 /// The text of a file, without its byte-order mark. `encoding` names the code page of a file that has no such mark.
 pub(crate) fn read(path: &Path, encoding: Option<&str>) -> Result<String> {
     decode(read_bytes(path)?, encoding, path)
+}
+
+/// The first pages of a file, roughly decoded: enough to tell its format by.
+pub(crate) fn read_start(path: &Path) -> Result<String> {
+    let mut bytes = Vec::new();
+    open(path)?.take(1 << 14).read_to_end(&mut bytes).at_path(path)?;
+    Ok(CodePage::marked(&bytes).unwrap_or(CodePage::UTF_8).decode(&bytes).into_owned())
 }
 
 /// Opens an ordinary file. Opening a pipe would wait for ever.

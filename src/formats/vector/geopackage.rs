@@ -57,7 +57,7 @@ fn open(path: &Path) -> Result<Connection> {
     Connection::open_with_flags(uri, flags).map_err(unreadable)
 }
 
-fn unreadable(error: rusqlite::Error) -> Error {
+fn unreadable(error: impl std::fmt::Display) -> Error {
     Error::new(format!("the GeoPackage cannot be read: {error}")).mend("copy or export it again")
 }
 
@@ -78,21 +78,26 @@ fn layers(database: &Connection) -> rusqlite::Result<Vec<Layer>> {
         .collect()
 }
 
+/// The name and type of each column, and whether it is the key. A statement would panic on names that are not UTF-8.
+fn columns_of(database: &Connection, table: &str) -> rusqlite::Result<Vec<(String, String, bool)>> {
+    let query = "SELECT CAST(name AS BLOB), upper(type), pk = 1 FROM pragma_table_xinfo(?) WHERE hidden != 1";
+    let describe = |row: &rusqlite::Row| {
+        Ok((String::from_utf8_lossy(&row.get::<_, Vec<u8>>(0)?).into_owned(), row.get(1)?, row.get(2)?))
+    };
+    database.prepare(query)?.query_map([table], describe)?.collect()
+}
+
 fn read_rows(database: &Connection, layer: &Layer, progressed: &AtomicBool, collector: &mut Collector) -> Result<()> {
-    let key_query = "SELECT name FROM pragma_table_info(?) WHERE pk = 1 AND upper(type) = 'INTEGER'";
-    let key: Option<String> =
-        database.query_row(key_query, [&layer.table], |row| row.get(0)).optional().map_err(unreadable)?;
-    let boolean_query = "SELECT 1 FROM pragma_table_info(?) WHERE name = ? AND upper(type) = 'BOOLEAN'";
-    let mut boolean_query = database.prepare(boolean_query).map_err(unreadable)?;
-    let mut query = database.prepare(&format!("SELECT * FROM {}", quoted(&layer.table))).map_err(unreadable)?;
-    let shape_column = query.column_index(&layer.geometry_column).map_err(unreadable)?;
-    let mut columns = Vec::new();
-    for (column, name) in query.column_names().into_iter().enumerate() {
-        if column != shape_column && Some(name) != key.as_deref() {
-            let is_boolean = boolean_query.exists([&layer.table, name]).map_err(unreadable)?;
-            columns.push((column, collector.field(name)?, is_boolean));
+    let (mut columns, mut shape_column) = (Vec::new(), None);
+    for (column, (name, kind, is_key)) in columns_of(database, &layer.table).map_err(unreadable)?.iter().enumerate() {
+        if name.eq_ignore_ascii_case(&layer.geometry_column) {
+            shape_column = Some(column);
+        } else if !(*is_key && kind == "INTEGER") {
+            columns.push((column, collector.field(name)?, kind == "BOOLEAN"));
         }
     }
+    let shape_column = shape_column.ok_or_else(|| unreadable(format!("the shapes of {} are missing", layer.table)))?;
+    let mut query = database.prepare(&format!("SELECT * FROM {}", quoted(&layer.table))).map_err(unreadable)?;
     let mut rows = query.raw_query();
     while let Some(row) = rows.next().map_err(unreadable)? {
         progressed.store(true, Ordering::Relaxed);

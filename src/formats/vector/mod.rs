@@ -15,7 +15,7 @@ mod placement;
 mod shapefile;
 mod table;
 #[cfg(test)]
-pub(super) mod tests;
+mod tests;
 mod wkb;
 mod wkt;
 
@@ -56,12 +56,9 @@ pub(crate) fn recognises(path: &Path) -> bool {
         "kmz" => true,
         // Text that is a grid goes by these names too.
         "xyz" => false,
-        "zip" => input::members(path).is_ok_and(|names| {
-            names
-                .iter()
-                .map(Path::new)
-                .any(|name| text::extension(name) != "txt" && !input::is_zip(name) && recognises(name))
-        }),
+        "txt" => table::starts_like_one(path),
+        "zip" => input::members(path)
+            .is_ok_and(|names| names.iter().map(Path::new).any(|name| !input::is_zip(name) && recognises(name))),
         _ => reader(path).is_some(),
     }
 }

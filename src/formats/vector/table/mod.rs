@@ -11,12 +11,13 @@ use super::model::Geometry;
 use super::{placement, wkt};
 use crate::error::{Error, Result};
 use crate::formats::Source;
-use crate::formats::text::excerpt;
+use crate::formats::text::{self, excerpt};
 use crate::space::crs::Crs;
 use crate::warnings::warn;
 use glam::dvec3;
 use header::{Layout, Shapes};
 use numbers::Column;
+use std::path::Path;
 
 pub(super) fn read(input: &Input, source: &Source, collector: &mut Collector) -> Result<Option<Crs>> {
     let text = input.text(source.encoding.as_deref())?;
@@ -69,6 +70,12 @@ pub(super) fn read(input: &Input, source: &Source, collector: &mut Collector) ->
         Some(prj) => placement::declared(&prj.text(None)?, source).map_err(|error| error.in_file(prj.path())),
         None => Ok(matches!(layout.shapes, Shapes::Points { in_degrees: true, .. }).then(Crs::wgs84)),
     }
+}
+
+/// Whether the start of a file shows columns of coordinates.
+pub(super) fn starts_like_one(path: &Path) -> bool {
+    let start = text::read_start(path).unwrap_or_default();
+    Layout::find(&start, &Source::default()).is_ok()
 }
 
 /// A first pass, to learn which columns are numbers and how they are spelt.
