@@ -11,7 +11,7 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 pub(super) trait Blob: Send + Sync {
-    fn len(&self) -> u64;
+    fn length(&self) -> u64;
 
     /// Changes when the bytes do.
     fn version(&self) -> u64;
@@ -25,12 +25,12 @@ pub(super) trait Blob: Send + Sync {
     }
 
     fn must_hold(&self, offset: u64, length: u64) -> Result<()> {
-        if offset.saturating_add(length) <= self.len() { Ok(()) } else { Err(cut_short()) }
+        if offset.saturating_add(length) <= self.length() { Ok(()) } else { Err(cut_short()) }
     }
 
     /// The first `length` bytes, or all if there are fewer.
     fn start(&self, length: u64) -> Result<Vec<u8>> {
-        let mut bytes = zeroed(length.min(self.len()))?;
+        let mut bytes = zeroed(length.min(self.length()))?;
         self.fill(0, &mut bytes)?;
         Ok(bytes)
     }
@@ -83,7 +83,7 @@ impl LocalFile {
 }
 
 impl Blob for LocalFile {
-    fn len(&self) -> u64 {
+    fn length(&self) -> u64 {
         self.state.length
     }
 
@@ -129,8 +129,8 @@ fn read_exact_at(file: &File, mut offset: u64, mut buffer: &mut [u8]) -> io::Res
 }
 
 impl Blob for Vec<u8> {
-    fn len(&self) -> u64 {
-        self.as_slice().len() as u64
+    fn length(&self) -> u64 {
+        self.len() as u64
     }
 
     fn version(&self) -> u64 {
@@ -157,7 +157,7 @@ impl BlobReader {
 
 impl Read for BlobReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.blob.len().saturating_sub(self.position).min(buffer.len() as u64);
+        let count = self.blob.length().saturating_sub(self.position).min(buffer.len() as u64);
         if count > 0 {
             self.blob.fill(self.position, &mut buffer[..count as usize]).map_err(io::Error::other)?;
             self.position += count;
@@ -171,7 +171,7 @@ impl Seek for BlobReader {
         let position = match to {
             SeekFrom::Start(position) => Some(position),
             SeekFrom::Current(step) => self.position.checked_add_signed(step),
-            SeekFrom::End(step) => self.blob.len().checked_add_signed(step),
+            SeekFrom::End(step) => self.blob.length().checked_add_signed(step),
         };
         self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
         Ok(self.position)

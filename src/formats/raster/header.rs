@@ -1,13 +1,14 @@
 //! What a file says about its samples: their shape, their meaning and their place.
 
 use super::model::{Content, RasterInfo};
-use super::store::SampleType;
+use super::sample::SampleType;
 use crate::color::Color;
 use crate::error::{Error, Result};
 use crate::formats::blob::hash;
 use crate::space::Metres;
 use crate::space::crs::Crs;
-use glam::{DAffine2, DVec2, UVec2, dvec2, uvec2};
+use crate::warnings::warn;
+use glam::{DAffine2, DMat2, DVec2, UVec2, dvec2, uvec2};
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -88,6 +89,23 @@ impl Header {
         })
     }
 
+    /// Takes the CRS that a file declares, if it declares one.
+    pub fn declare_crs(&mut self, crs: Result<Option<Crs>>) {
+        match crs {
+            Ok(crs) => self.crs = crs.or(self.crs.take()),
+            Err(error) => self.unusable_crs = Some(error),
+        }
+    }
+
+    /// Takes GDAL's names for what bands are, such as `Red` and `Alpha`.
+    pub fn assign_roles(&mut self, roles: &[(usize, &str)]) {
+        let band = |name: &str| roles.iter().find(|(_, role)| role.eq_ignore_ascii_case(name)).map(|&(band, _)| band);
+        self.alpha = band("alpha").filter(|&band| band > 0).or(self.alpha);
+        if let [Some(red), Some(green), Some(blue)] = ["red", "green", "blue"].map(band) {
+            self.channels = Channels::Rgb([red, green, blue]);
+        }
+    }
+
     pub fn scale(&self, band: usize) -> Scale {
         self.scales.get(&band).copied().unwrap_or_default()
     }
@@ -151,6 +169,23 @@ pub(super) fn north_up(north_west: DVec2, cell: DVec2) -> DAffine2 {
 /// The same grid, from a transform that leads to the centres of cells.
 pub(super) fn from_centers(crs_from_center: DAffine2) -> DAffine2 {
     crs_from_center * DAffine2::from_translation(DVec2::splat(-0.5))
+}
+
+/// The least-squares fit to the control points of a scanned map: pairs of a cell and its place.
+pub(super) fn fit_to_control_points(pairs: &[(DVec2, DVec2)], path: &Path) -> Option<DAffine2> {
+    let mean_cell = pairs.iter().map(|pair| pair.0).sum::<DVec2>() / pairs.len() as f64;
+    let mean_place = pairs.iter().map(|pair| pair.1).sum::<DVec2>() / pairs.len() as f64;
+    let outer = |a: DVec2, b: DVec2| DMat2::from_cols(a * b.x, a * b.y);
+    let spread: DMat2 = pairs.iter().map(|&(cell, _)| outer(cell - mean_cell, cell - mean_cell)).sum();
+    let covariance: DMat2 = pairs.iter().map(|&(cell, place)| outer(place - mean_place, cell - mean_cell)).sum();
+    let matrix = (pairs.len() >= 3 && spread.determinant() > 1e-6).then(|| covariance * spread.inverse())?;
+    let fit = DAffine2::from_mat2_translation(matrix, mean_place - matrix * mean_cell);
+    let misses = pairs.iter().map(|&(cell, place)| fit.inverse().transform_point2(place).distance(cell));
+    let worst = misses.fold(0.0, f64::max);
+    if worst > 1.0 {
+        warn(format!("{}: its control points are met only to {worst:.0} cells; gdalwarp can warp it", path.display()));
+    }
+    Some(fit)
 }
 
 pub(super) const FOOT: Metres = 0.3048;

@@ -1,51 +1,13 @@
 //! Samples as a format stores them, before they mean anything.
 
+use super::header::Header;
 use super::model::Window;
-use crate::error::Result;
+use super::sample::{SampleType, to_floats};
+use crate::error::{Error, Result};
 use crate::space::Grid;
-use multiversion::multiversion;
+use glam::UVec2;
 use std::ops::Range;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum SampleType {
-    U8,
-    I8,
-    U16,
-    I16,
-    U32,
-    I32,
-    U64,
-    I64,
-    F32,
-    F64,
-}
-
-impl SampleType {
-    pub fn bytes(self) -> usize {
-        match self {
-            Self::U8 | Self::I8 => 1,
-            Self::U16 | Self::I16 => 2,
-            Self::U32 | Self::I32 | Self::F32 => 4,
-            Self::U64 | Self::I64 | Self::F64 => 8,
-        }
-    }
-
-    pub fn is_integer(self) -> bool {
-        !matches!(self, Self::F32 | Self::F64)
-    }
-
-    /// The smallest integer type that holds `bits`.
-    pub fn integer(bits: u32, signed: bool) -> Option<Self> {
-        let (unsigned_type, signed_type) = match bits {
-            1..=8 => (Self::U8, Self::I8),
-            9..=16 => (Self::U16, Self::I16),
-            17..=32 => (Self::U32, Self::I32),
-            33..=64 => (Self::U64, Self::I64),
-            _ => return None,
-        };
-        Some(if signed { signed_type } else { unsigned_type })
-    }
-}
+use std::sync::OnceLock;
 
 /// A rectangle of decoded samples, in the machine's byte order.
 pub(super) struct Piece<'a> {
@@ -65,7 +27,7 @@ impl Piece<'_> {
     /// Each row that this piece shares with `window`, beside the same cells of `grid`, which holds that window.
     pub fn rows<'g, T>(&self, window: Window, grid: &'g mut Grid<T>) -> impl Iterator<Item = (&[u8], &'g mut [T])> {
         let shared = self.window.intersection(window);
-        let shared = if shared.is_empty() { Window { corner: window.corner, size: glam::UVec2::ZERO } } else { shared };
+        let shared = if shared.is_empty() { Window { corner: window.corner, size: UVec2::ZERO } } else { shared };
         let start = shared.corner.saturating_sub(self.window.corner).as_usizevec2();
         window.rows_of(shared, grid).enumerate().map(move |(row, cells)| {
             let offset = (start.y + row) * self.row_bytes + start.x * self.cell_bytes();
@@ -84,45 +46,8 @@ impl Piece<'_> {
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn to_floats(sample: SampleType, bytes: &[u8], stride: usize, cells: &mut [f32]) {
-    #[inline(always)]
-    fn each<const N: usize>(bytes: &[u8], stride: usize, cells: &mut [f32], convert: impl Fn([u8; N]) -> f32) {
-        let samples = bytes.as_chunks::<N>().0.iter();
-        if stride == 1 {
-            cells.iter_mut().zip(samples).for_each(|(cell, sample)| *cell = convert(*sample));
-        } else {
-            cells.iter_mut().zip(samples.step_by(stride)).for_each(|(cell, sample)| *cell = convert(*sample));
-        }
-    }
-    match sample {
-        SampleType::U8 => each(bytes, stride, cells, |b| u8::from_ne_bytes(b).into()),
-        SampleType::I8 => each(bytes, stride, cells, |b| i8::from_ne_bytes(b).into()),
-        SampleType::U16 => each(bytes, stride, cells, |b| u16::from_ne_bytes(b).into()),
-        SampleType::I16 => each(bytes, stride, cells, |b| i16::from_ne_bytes(b).into()),
-        SampleType::U32 => each(bytes, stride, cells, |b| u32::from_ne_bytes(b) as f32),
-        SampleType::I32 => each(bytes, stride, cells, |b| i32::from_ne_bytes(b) as f32),
-        SampleType::U64 => each(bytes, stride, cells, |b| u64::from_ne_bytes(b) as f32),
-        SampleType::I64 => each(bytes, stride, cells, |b| i64::from_ne_bytes(b) as f32),
-        SampleType::F32 => each(bytes, stride, cells, f32::from_ne_bytes),
-        SampleType::F64 => each(bytes, stride, cells, |b| f64::from_ne_bytes(b) as f32),
-    }
-}
-
-/// Brings samples that are `width` bytes wide into the machine's byte order.
-pub(super) fn to_native(bytes: &mut [u8], width: usize, big_endian: bool) {
-    fn reverse<const N: usize>(bytes: &mut [u8]) {
-        bytes.as_chunks_mut::<N>().0.iter_mut().for_each(|sample| sample.reverse());
-    }
-    match width {
-        _ if big_endian == cfg!(target_endian = "big") => {}
-        2 => reverse::<2>(bytes),
-        3 => reverse::<3>(bytes),
-        4 => reverse::<4>(bytes),
-        8 => reverse::<8>(bytes),
-        _ => {}
-    }
-}
+/// What the reader of a format gives.
+pub(super) type Opened = (Header, Box<dyn Store>);
 
 pub(super) type Visitor<'a> = &'a mut dyn FnMut(&Piece);
 
@@ -132,6 +57,49 @@ pub(super) trait Store: Send + Sync {
 
     /// Shows `visit` the mask, if there is one: a byte to a cell, 0 where there is no data.
     fn read_mask(&self, _overview: usize, _window: Window, _visit: Visitor) -> Result<()> {
+        Ok(())
+    }
+
+    /// Whether the pieces of an 8-bit raster are bytes, rather than floats with holes.
+    fn holds_bytes(&self) -> bool {
+        true
+    }
+
+    /// Finished colours, from a store that has a quicker way to them than through its bands.
+    fn colors(&self, _overview: usize, _window: Window) -> Result<Option<Grid<[u8; 4]>>> {
+        Ok(None)
+    }
+}
+
+/// The store of a format that can only be decoded whole. That happens when it is first read.
+pub(super) struct Whole {
+    size: UVec2,
+    bands: usize,
+    sample: SampleType,
+    decode: Box<dyn Fn() -> Result<Vec<u8>> + Send + Sync>,
+    bytes: OnceLock<Result<Vec<u8>>>,
+}
+
+impl Whole {
+    pub fn new(
+        size: UVec2,
+        bands: usize,
+        sample: SampleType,
+        decode: impl Fn() -> Result<Vec<u8>> + Send + Sync + 'static,
+    ) -> Self {
+        Self { size, bands, sample, decode: Box::new(decode), bytes: OnceLock::new() }
+    }
+
+    pub fn decoded(size: UVec2, bands: usize, sample: SampleType, bytes: Vec<u8>) -> Self {
+        Self { bytes: OnceLock::from(Ok(bytes)), ..Self::new(size, bands, sample, || Ok(Vec::new())) }
+    }
+}
+
+impl Store for Whole {
+    fn read(&self, _overview: usize, _window: Window, _bands: &[usize], visit: Visitor) -> Result<()> {
+        let bytes = self.bytes.get_or_init(&self.decode).as_ref().map_err(Error::clone)?;
+        let row_bytes = self.size.x as usize * self.bands * self.sample.bytes();
+        visit(&Piece { window: Window::whole(self.size), bands: 0..self.bands, sample: self.sample, row_bytes, bytes });
         Ok(())
     }
 }

@@ -2,7 +2,8 @@
 
 use super::header::{Channels, Header, Scale};
 use super::model::{Raster, RasterInfo, Window};
-use super::store::{SampleType, Store};
+use super::sample::SampleType;
+use super::store::Store;
 use crate::color::Color;
 use crate::error::{Error, Result};
 use crate::space::Grid;
@@ -25,11 +26,18 @@ pub(super) struct Stored {
     store: Box<dyn Store>,
     /// The samples that are shown as black and as white.
     stretch: OnceLock<Result<(f32, f32)>>,
+    hints_at_nodata: bool,
 }
 
 impl Stored {
     pub fn new(path: &Path, header: Header, store: Box<dyn Store>) -> Result<Self> {
-        Ok(Self { info: header.info(path)?, header, store, stretch: OnceLock::new() })
+        let hints_at_nodata = header.nodata.is_none_or(|nodata| !nodata.is_nan());
+        Ok(Self { info: header.info(path)?, header, store, stretch: OnceLock::new(), hints_at_nodata })
+    }
+
+    /// Leaves warnings of undeclared nodata to the raster that this one is part of, or is made of.
+    pub fn without_hints(self) -> Self {
+        Self { hints_at_nodata: false, ..self }
     }
 
     /// The samples of some bands as they are, in one pass over the store.
@@ -69,7 +77,7 @@ impl Stored {
                 .for_each(|(cell, _)| *cell = f32::NAN);
         }
         self.apply_mask(overview, window, &mut values, f32::NAN)?;
-        if punch_holes(&mut values.cells, self.nodata()) && self.header.nodata.is_none_or(|nodata| !nodata.is_nan()) {
+        if punch_holes(&mut values.cells, self.nodata()) && self.hints_at_nodata {
             self.warn_of_undeclared_nodata(&values.cells);
         }
         let scale @ Scale { factor, offset } = self.header.scale(band);
@@ -86,7 +94,10 @@ impl Stored {
         }
     }
 
-    fn read_colors(&self, overview: usize, window: Window) -> Result<Grid<[u8; 4]>> {
+    pub fn read_colors(&self, overview: usize, window: Window) -> Result<Grid<[u8; 4]>> {
+        if let Some(colors) = self.store.colors(overview, window)? {
+            return Ok(colors);
+        }
         let mut colors = match self.plain_colors(overview, window)? {
             Some(colors) => colors,
             None => self.mixed_colors(overview, window)?,
@@ -99,7 +110,7 @@ impl Stored {
     fn plain_colors(&self, overview: usize, window: Window) -> Result<Option<Grid<[u8; 4]>>> {
         let Header { sample, bits, ref channels, alpha, premultiplied, nodata, .. } = self.header;
         let in_order = *channels == Channels::Rgb([0, 1, 2]) && alpha.is_none_or(|alpha| alpha == 3);
-        if sample != SampleType::U8 || bits != 8 || premultiplied || !in_order {
+        if sample != SampleType::U8 || bits != 8 || premultiplied || !in_order || !self.store.holds_bytes() {
             return Ok(None);
         }
         let bands = &[0, 1, 2, 3][..if alpha.is_some() { 4 } else { 3 }];

@@ -1,11 +1,11 @@
 //! The scene's metric frame, and the links that tie each file's coordinates to it.
 
 use super::definition::Crs;
-use super::reprojection::{Accuracy, Reprojection, wrap_longitude};
+use super::reprojection::{Accuracy, Reprojection, ground_from_map, wrap_longitude};
 use crate::error::{Error, Result};
 use crate::space::{Bounds, Degrees, Metres};
 use crate::warnings::warn;
-use glam::{DMat2, DVec2, dvec2};
+use glam::{DVec2, dvec2};
 use parking_lot::Mutex;
 use proj_core::ProjectionMethod;
 use std::fmt::{self, Debug};
@@ -213,13 +213,6 @@ impl Link {
     }
 }
 
-impl Crs {
-    /// Roughly where a point of this system lies on the Earth.
-    pub fn lonlat(&self, point: DVec2) -> Option<DVec2> {
-        Reprojection::new(self, &Crs::wgs84(), None).ok()?.forward(point)
-    }
-}
-
 /// The UTM zone of data in degrees, or a projection about its centre where one zone will not do.
 fn projection_for(bounds: Bounds, center: DVec2) -> Result<Crs> {
     if center.y.abs() > 90.0 || center.x.abs() > 540.0 {
@@ -255,16 +248,4 @@ fn true_unit(crs: &Crs, lonlat_from_crs: &Reprojection, origin: DVec2) -> Metres
         _ if (measured / nominal - 1.0).abs() > TOLERATED_STRETCH => measured,
         _ => nominal,
     }
-}
-
-/// The metres east and north that a unit step along each of the map's axes covers.
-fn ground_from_map(crs: &Crs, lonlat_from_crs: &Reprojection, point: DVec2) -> Option<DMat2> {
-    let lonlat = lonlat_from_crs.forward(point).filter(|lonlat| lonlat.y.abs() < 89.0)?;
-    let (ellipsoid, latitude) = (crs.definition().datum().ellipsoid(), lonlat.y.to_radians());
-    let radii = dvec2(ellipsoid.n_radius(latitude) * latitude.cos(), ellipsoid.m_radius(latitude));
-    let step = |axis: DVec2| {
-        let change = lonlat_from_crs.forward(point + axis)? - lonlat;
-        Some(dvec2(wrap_longitude(change.x, 0.0), change.y).map(f64::to_radians) * radii)
-    };
-    Some(DMat2::from_cols(step(DVec2::X)?, step(DVec2::Y)?)).filter(|matrix| matrix.determinant().is_normal())
 }

@@ -13,7 +13,8 @@ pub(super) fn identified(crs: CrsDef) -> CrsDef {
     if crs.epsg() != 0 || datum == 0 {
         return crs;
     }
-    let on_datum = |code| proj_core::lookup_epsg(code).filter(|known| known.datum().epsg() == datum);
+    let on_datum =
+        |code| proj_core::lookup_epsg(code).filter(|known| !known.is_compound() && known.datum().epsg() == datum);
     let twin = match crs.as_projected() {
         // Some systems are registered once for each order of axes.
         Some(projected) => PROJECTED_CODES

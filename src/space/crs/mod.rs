@@ -5,7 +5,9 @@
 mod definition;
 mod frame;
 mod identify;
+mod misfit;
 mod reprojection;
 
 pub(crate) use definition::Crs;
 pub(crate) use frame::{Frame, Link};
+pub(crate) use reprojection::Reprojection;

@@ -3,7 +3,7 @@
 use super::definition::Crs;
 use crate::error::{Error, Result};
 use crate::space::Metres;
-use glam::{DVec2, dvec2};
+use glam::{DMat2, DVec2, dvec2};
 use proj_core::{
     AreaOfInterest, Coord, CoordinateOperation, CrsDef, DatumToWgs84, OperationDomain, OperationMethod,
     SelectionOptions, Transform,
@@ -17,7 +17,7 @@ pub(super) enum Accuracy {
     Unknown,
 }
 
-pub(super) struct Reprojection {
+pub(crate) struct Reprojection {
     steps: Vec<Step>,
 }
 
@@ -55,7 +55,7 @@ impl Reprojection {
     }
 
     /// That of the worst step.
-    pub fn accuracy(&self) -> Accuracy {
+    pub(super) fn accuracy(&self) -> Accuracy {
         let accuracies = self.steps.iter().map(|step| step.accuracy);
         accuracies.fold(Accuracy::Within(0.0), |worst, next| if next > worst { next } else { worst })
     }
@@ -129,4 +129,23 @@ fn convert(transform: &Transform, mut point: DVec2) -> Option<DVec2> {
 pub(super) fn wrap_longitude(longitude: f64, center: f64) -> f64 {
     let turns = (longitude - center) / 360.0;
     if turns.abs() <= 0.5 { longitude } else { longitude - 360.0 * turns.round() }
+}
+
+impl Crs {
+    /// Roughly where a point of this system lies on the Earth.
+    pub fn lonlat(&self, point: DVec2) -> Option<DVec2> {
+        Reprojection::new(self, &Crs::wgs84(), None).ok()?.forward(point)
+    }
+}
+
+/// The metres east and north that a unit step along each of the map's axes covers.
+pub(super) fn ground_from_map(crs: &Crs, lonlat_from_crs: &Reprojection, point: DVec2) -> Option<DMat2> {
+    let lonlat = lonlat_from_crs.forward(point).filter(|lonlat| lonlat.y.abs() < 89.0)?;
+    let (ellipsoid, latitude) = (crs.definition().datum().ellipsoid(), lonlat.y.to_radians());
+    let radii = dvec2(ellipsoid.n_radius(latitude) * latitude.cos(), ellipsoid.m_radius(latitude));
+    let step = |axis: DVec2| {
+        let change = lonlat_from_crs.forward(point + axis)? - lonlat;
+        Some(dvec2(wrap_longitude(change.x, 0.0), change.y).map(f64::to_radians) * radii)
+    };
+    Some(DMat2::from_cols(step(DVec2::X)?, step(DVec2::Y)?)).filter(|matrix| matrix.determinant().is_normal())
 }

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::formats::blob::{damaged, zeroed};
-use crate::formats::raster::store::SampleType;
+use crate::formats::raster::sample::SampleType;
 use glam::UVec2;
 use std::cell::RefCell;
 use std::io::{Cursor, Read};

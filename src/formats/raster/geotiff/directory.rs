@@ -56,7 +56,7 @@ impl TiffFile {
 
     fn buffer(&mut self, directory: &Directory, tag: Tag) -> Result<ValueBuffer> {
         let mut buffer = ValueBuffer::empty(Type::BYTE);
-        if directory.get(tag).is_some_and(|entry| entry.count() > MAX_VALUES.min(self.blob.len())) {
+        if directory.get(tag).is_some_and(|entry| entry.count() > MAX_VALUES.min(self.blob.length())) {
             return Err(damaged(format!("the tag {tag:?} is impossibly long")));
         }
         self.decoder.read_directory_tags(directory).find_tag_buf(tag, &mut buffer).map_err(from_tiff)?;

@@ -7,7 +7,8 @@ use crate::error::Result;
 use crate::formats::blob::{Blob, damaged, zeroed};
 use crate::formats::raster::header::{check_shape, piece_bytes};
 use crate::formats::raster::model::Window;
-use crate::formats::raster::store::{Piece, SampleType, Visitor, to_native};
+use crate::formats::raster::sample::{SampleType, to_native, unpack};
+use crate::formats::raster::store::{Piece, Visitor};
 use glam::{UVec2, uvec2};
 use parking_lot::Mutex;
 use std::cell::RefCell;
@@ -280,7 +281,7 @@ impl Image {
             to_native(stored, 3, true);
         }
         let rows = stored.chunks_exact(self.stored_row_bytes()).zip(output.chunks_exact_mut(self.row_bytes()));
-        rows.for_each(|(packed, row)| predictor::unpack(packed, self.bits, self.signed, self.sample.bytes(), row));
+        rows.for_each(|(packed, row)| unpack(packed, self.bits, self.signed, self.sample.bytes(), row));
     }
 }
 
@@ -290,7 +291,7 @@ fn chunks_in(size: UVec2, chunk: UVec2) -> UVec2 {
 
 /// The first `length` bytes of a buffer that only ever grows.
 fn sized(buffer: &mut Vec<u8>, length: u64) -> Result<&mut [u8]> {
-    if (buffer.as_slice().len() as u64) < length {
+    if (buffer.len() as u64) < length {
         *buffer = zeroed(length)?;
     }
     Ok(&mut buffer[..length as usize])

@@ -90,24 +90,6 @@ fn sum_blocks(row: &mut [u8], stride: usize) -> usize {
     blocks.len() * 16
 }
 
-/// Spreads samples of `bits` each, packed highest bit first, over samples that are `width` bytes wide.
-pub(super) fn unpack(packed: &[u8], bits: u32, signed: bool, width: usize, row: &mut [u8]) {
-    let (mut bytes, mut pending, mut pending_bits) = (packed.iter(), 0u128, 0);
-    for sample in row.chunks_exact_mut(width) {
-        while pending_bits < bits {
-            pending = pending << 8 | u128::from(bytes.next().copied().unwrap_or(0));
-            pending_bits += 8;
-        }
-        pending_bits -= bits;
-        let top = ((pending >> pending_bits) as u64) << (64 - bits);
-        let value = if signed { (top as i64 >> (64 - bits)) as u64 } else { top >> (64 - bits) };
-        sample.copy_from_slice(&value.to_le_bytes()[..width]);
-        if cfg!(target_endian = "big") {
-            sample.reverse();
-        }
-    }
-}
-
 pub(super) fn from_half(half: u16) -> f32 {
     let magnitude = match u32::from(half & 0x7fff) {
         0x7c00.. => f32::NAN,

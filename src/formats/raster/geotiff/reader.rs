@@ -6,13 +6,15 @@ use super::geokeys::GeoKeys;
 use super::image::Image;
 use crate::color::Color;
 use crate::error::Result;
-use crate::formats::blob::{Blob, LocalFile, hash};
-use crate::formats::raster::header::{Channels, Header, from_centers, unit_named};
+use crate::formats::blob::{Blob, hash};
+use crate::formats::entry::Entry;
+use crate::formats::raster::header::{Channels, Header, fit_to_control_points, from_centers, unit_named};
 use crate::formats::raster::model::Window;
-use crate::formats::raster::sidecars::with_added_extension;
-use crate::formats::raster::store::{SampleType, Store, Visitor};
+use crate::formats::raster::sample::SampleType;
+use crate::formats::raster::store::{Opened, Store, Visitor};
+use crate::formats::text::xml::{self, Node};
 use crate::warnings::warn;
-use glam::{DAffine2, DMat2, DVec2, dvec2};
+use glam::{DAffine2, DMat2, dvec2};
 use std::path::Path;
 use std::sync::Arc;
 use tiff::Directory;
@@ -36,24 +38,29 @@ impl Store for Levels {
     }
 }
 
-pub(in crate::formats::raster) fn open(blob: Arc<dyn Blob>, path: &Path) -> Result<(Header, Box<dyn Store>)> {
+pub(in crate::formats::raster) fn open(blob: Arc<dyn Blob>, entry: &Entry) -> Result<Opened> {
     let mut file = TiffFile::open(blob)?;
     let directories = file.directories()?;
     let main = Image::read(&mut file, &directories[0])?;
     let mut header = Header::new(main.size, main.bands, main.sample, file.blob.version())?;
     (header.bits, header.chunk) = (main.bits as u8, main.cheapest_window());
     read_channels(&mut file, &directories[0], &mut header)?;
-    read_place(&mut file, &directories[0], &mut header, path)?;
-    read_gdal_metadata(&file.text(&directories[0], GDAL_METADATA)?, &mut header);
+    read_place(&mut file, &directories[0], &mut header, &entry.path)?;
+    let metadata = file.text(&directories[0], GDAL_METADATA)?;
+    if !metadata.is_empty()
+        && let Err(error) = xml::parse(metadata, |root| read_gdal_metadata(root, &mut header))
+    {
+        warn(format!("ignoring the metadata of {}", error.in_file(&entry.path)));
+    }
     header.nodata = file.text(&directories[0], Tag::GdalNodata)?.trim().replace(',', ".").parse().ok();
 
     let mut companions = Companions::default();
     companions.add(&mut file, &directories[1..], 0)?;
     for (extension, role) in [("ovr", IS_OVERVIEW), ("msk", IS_MASK), ("msk.ovr", IS_MASK)] {
-        if let Some(sidecar) = with_added_extension(path, extension) {
+        if let Some(sidecar) = entry.with_added_extension(extension) {
             match companions.add_file(&sidecar, role) {
                 Ok(version) => header.version = hash(&(header.version, version)),
-                Err(error) => warn(format!("ignoring {}", error.in_file(sidecar))),
+                Err(error) => warn(format!("ignoring {}", error.in_file(sidecar.path))),
             }
         }
     }
@@ -85,8 +92,8 @@ impl Companions {
         Ok(())
     }
 
-    fn add_file(&mut self, path: &Path, role: u32) -> Result<u64> {
-        let mut file = TiffFile::open(Arc::new(LocalFile::open(path)?))?;
+    fn add_file(&mut self, entry: &Entry, role: u32) -> Result<u64> {
+        let mut file = TiffFile::open(entry.blob()?)?;
         let directories = file.directories()?;
         self.add(&mut file, &directories, role)?;
         Ok(file.blob.version())
@@ -148,55 +155,32 @@ fn read_place(file: &mut TiffFile, directory: &Directory, header: &mut Header, p
             Some(DAffine2::from_mat2_translation(DMat2::from_diagonal(cell), dvec2(x, y) - cell * dvec2(column, row)))
         }
         (_, _, &[a, b, _, x, c, d, _, y, ..]) => Some(DAffine2::from_cols_array(&[a, c, b, d, x, y])),
-        _ => fit_to_ties(&ties, path),
+        _ => {
+            let pair = |&[column, row, _, x, y, _]: &[f64; 6]| (dvec2(column, row), dvec2(x, y));
+            fit_to_control_points(&Vec::from_iter(ties.as_chunks().0.iter().map(pair)), path)
+        }
     };
     header.crs_from_cell =
         transform.map(|transform| if keys.pixel_is_point() { from_centers(transform) } else { transform });
     header.z_unit = keys.z_unit();
-    header.crs = keys.crs().unwrap_or_else(|error| {
-        header.unusable_crs = Some(error);
-        None
-    });
+    header.declare_crs(keys.crs());
     Ok(())
 }
 
-/// The least-squares fit to the control points of a scanned map.
-fn fit_to_ties(ties: &[f64], path: &Path) -> Option<DAffine2> {
-    let pairs: Vec<_> =
-        ties.as_chunks::<6>().0.iter().map(|tie| (dvec2(tie[0], tie[1]), dvec2(tie[3], tie[4]))).collect();
-    let mean_cell = pairs.iter().map(|pair| pair.0).sum::<DVec2>() / pairs.len() as f64;
-    let mean_place = pairs.iter().map(|pair| pair.1).sum::<DVec2>() / pairs.len() as f64;
-    let outer = |a: DVec2, b: DVec2| DMat2::from_cols(a * b.x, a * b.y);
-    let spread: DMat2 = pairs.iter().map(|&(cell, _)| outer(cell - mean_cell, cell - mean_cell)).sum();
-    let covariance: DMat2 = pairs.iter().map(|&(cell, place)| outer(place - mean_place, cell - mean_cell)).sum();
-    let matrix = (pairs.len() >= 3 && spread.determinant() > 1e-6).then(|| covariance * spread.inverse())?;
-    let fit = DAffine2::from_mat2_translation(matrix, mean_place - matrix * mean_cell);
-    let misses = pairs.iter().map(|&(cell, place)| fit.inverse().transform_point2(place).distance(cell));
-    let worst = misses.fold(0.0, f64::max);
-    if worst > 1.0 {
-        warn(format!("{}: its control points are met only to {worst:.0} cells; gdalwarp can warp it", path.display()));
-    }
-    Some(fit)
-}
-
 /// Scale, offset, unit and the roles of bands, which GDAL keeps as XML.
-fn read_gdal_metadata(xml: &str, header: &mut Header) {
-    let Ok(document) = crate::formats::xml::parse(xml) else { return };
-    let mut colors = [None; 3];
-    for item in document.root_element().children() {
+fn read_gdal_metadata(root: Node, header: &mut Header) -> Result<()> {
+    let mut roles = Vec::new();
+    for item in root.children() {
         let band = item.attribute("sample").and_then(|band| band.parse::<usize>().ok());
         let (Some(band), Some(text)) = (band.filter(|&band| band < header.bands), item.text()) else { continue };
-        match (item.attribute("role"), text.trim().parse(), text.to_lowercase().as_str()) {
-            (Some("scale"), Ok(factor), _) => header.scales.entry(band).or_default().factor = factor,
-            (Some("offset"), Ok(offset), _) => header.scales.entry(band).or_default().offset = offset,
-            (Some("unittype"), ..) if band == 0 => header.z_unit = header.z_unit.or(unit_named(text)),
-            (Some("colorinterp"), _, "red") => colors[0] = Some(band),
-            (Some("colorinterp"), _, "green") => colors[1] = Some(band),
-            (Some("colorinterp"), _, "blue") => colors[2] = Some(band),
+        match (item.attribute("role"), text.trim().parse()) {
+            (Some("scale"), Ok(factor)) => header.scales.entry(band).or_default().factor = factor,
+            (Some("offset"), Ok(offset)) => header.scales.entry(band).or_default().offset = offset,
+            (Some("unittype"), _) if band == 0 => header.z_unit = header.z_unit.or(unit_named(text)),
+            (Some("colorinterp"), _) => roles.push((band, text)),
             _ => {}
         }
     }
-    if let [Some(red), Some(green), Some(blue)] = colors {
-        header.channels = Channels::Rgb([red, green, blue]);
-    }
+    header.assign_roles(&roles);
+    Ok(())
 }

@@ -1,6 +1,7 @@
 //! Writes a tiled, Deflate-compressed GeoTIFF row by row, holding one row of tiles at a time.
 
 use super::geokeys;
+use crate::color::Color;
 use crate::error::{AtPath, Error, Result};
 use crate::formats::raster::header::check_shape;
 use crate::space::crs::Crs;
@@ -64,6 +65,7 @@ pub(crate) struct GeoTiffWriter {
     pending: Vec<u8>,
     received_bytes: u64,
     tile_lengths: Vec<u64>,
+    palette: Vec<Color>,
 }
 
 impl GeoTiffWriter {
@@ -80,7 +82,13 @@ impl GeoTiffWriter {
             pending: Vec::new(),
             received_bytes: 0,
             tile_lengths: Vec::new(),
+            palette: Vec::new(),
         })
+    }
+
+    /// Gives `Samples::Byte` a colour for each value from 0.
+    pub fn with_palette(self, palette: Vec<Color>) -> Self {
+        Self { palette, ..self }
     }
 
     /// Appends any number of cells, top row first: `f32`, `u8`, `[u8; 3]` or `[u8; 4]` as the layout says, or their bytes.
@@ -159,12 +167,22 @@ impl GeoTiffWriter {
         let (is_float, bands) = (samples == Samples::Float, samples.bands());
         let offsets =
             self.tile_lengths.iter().scan(START_BYTES, |next, length| Some(std::mem::replace(next, *next + length)));
+        let has_palette = samples == Samples::Byte && !self.palette.is_empty();
         let mut entries = vec![
             Entry::integers(Tag::ImageWidth, Type::LONG, [size.x.into()]),
             Entry::integers(Tag::ImageLength, Type::LONG, [size.y.into()]),
             Entry::shorts(Tag::BitsPerSample, &vec![if is_float { 32 } else { 8 }; bands]),
             Entry::shorts(Tag::Compression, &[8]),
-            Entry::shorts(Tag::PhotometricInterpretation, &[if bands == 1 { 1 } else { 2 }]),
+            Entry::shorts(
+                Tag::PhotometricInterpretation,
+                &[if has_palette {
+                    3
+                } else if bands == 1 {
+                    1
+                } else {
+                    2
+                }],
+            ),
             Entry::shorts(Tag::SamplesPerPixel, &[bands as u16]),
             Entry::shorts(Tag::PlanarConfiguration, &[1]),
             Entry::shorts(Tag::Predictor, &[if is_float { 3 } else { 2 }]),
@@ -176,6 +194,11 @@ impl GeoTiffWriter {
         ];
         entries.extend((samples == Samples::Rgba).then(|| Entry::shorts(Tag::ExtraSamples, &[2])));
         entries.extend(is_float.then(|| Entry::text(Tag::GdalNodata, &NODATA.to_string())));
+        if has_palette {
+            let level =
+                |index: usize| self.palette.get(index % 256).map_or(0, |color| 257 * u64::from(color.0[index / 256]));
+            entries.push(Entry::integers(Tag::ColorMap, Type::SHORT, (0..3 * 256).map(level)));
+        }
         if let Some(dpi) = dpi {
             let thousandths = (dpi * 1000.0).round() as u32;
             let ratio = |tag| Entry::integers(tag, Type::RATIONAL, [1000 << 32 | u64::from(thousandths)]);
