@@ -1,3 +1,32 @@
-//! The kinds of layer.
+//! The types of layer, and the map that a scene opens into.
+//!
+//! A layer has no OpenGL in it. It says which tiles to make (a [`Recipe`]) and how to turn them into a colour (a
+//! [`Paint`]: a shader snippet with its inputs). A new type is one module, one snippet and one line in `registry`.
 
+mod classes;
+mod contours;
+mod graded;
+mod guess;
+mod image;
+mod layer;
+mod lens;
+mod library;
+mod map;
+mod mask;
+mod paint;
+mod palette;
+mod raster_tiles;
+mod registry;
 mod relief;
+mod surface_tiles;
+mod texture;
+
+pub(crate) use guess::{layer_for_file, scene_for_files};
+pub(crate) use layer::{Layer, LayerType, Legend, Opening, Stage, Sun, Swatch};
+pub(crate) use lens::Lens;
+pub(crate) use library::Library;
+pub(crate) use map::{Map, StackedLayer};
+pub(crate) use paint::{Filter, Input, Paint};
+pub(crate) use palette::{PALETTE_COLORS, Palette};
+pub(crate) use registry::LAYER_TYPES;
+pub(crate) use texture::{Format, Recipe, Texels, Texture};

@@ -33,13 +33,13 @@ impl Camera {
     }
 
     /// The view from the south that just shows all of `volume`.
-    pub fn overview(volume: Volume, exaggeration: f64, aspect: f64) -> Self {
+    pub fn overview(volume: Volume, exaggeration: f64, aspect: f64, fov: Degrees) -> Self {
         const DIP: Degrees = 38.0;
         const FILL: f64 = 0.94;
         let stretch = dvec3(1.0, 1.0, exaggeration);
         let (sin, cos) = DIP.to_radians().sin_cos();
         let (forward, up) = (dvec3(0.0, cos, -sin), dvec3(0.0, sin, cos));
-        let slope = (Self::DEFAULT_FOV / 2.0).to_radians().tan() * FILL;
+        let slope = (fov / 2.0).to_radians().tan() * FILL;
         let center = volume.center() * stretch;
         let corners = volume.corners().map(|corner| corner * stretch - center);
         // Slide each side of the frustum in until it touches a corner; the eye is where they meet.
@@ -50,7 +50,7 @@ impl Camera {
         let distance = ((top + bottom) / (2.0 * slope)).max(reach(DVec3::X, slope * aspect) / (slope * aspect));
         let eye = center + up * (top - bottom) / 2.0 - forward * distance;
         let target = eye + forward * (eye.z - center.z) / sin;
-        let projection = Projection::Perspective { fov: Self::DEFAULT_FOV };
+        let projection = Projection::Perspective { fov };
         Self { eye: eye / stretch, target: target / stretch, projection }
     }
 

@@ -22,3 +22,11 @@ pub(crate) type Metres = f64;
 pub(crate) type Pixels = f64;
 /// An angle as users give it.
 pub(crate) type Degrees = f64;
+
+/// The greatest of 1, 2 or 5 times a power of ten that is no more than `most`, which is positive.
+pub(crate) fn round_number(most: f64) -> f64 {
+    let exponent = most.log10().floor() as i32;
+    // Dividing by a whole power keeps 0.2 from coming out as 0.20000000000000004.
+    let scaled = |digit: f64| if exponent < 0 { digit / 10f64.powi(-exponent) } else { digit * 10f64.powi(exponent) };
+    [5.0, 2.0].map(scaled).into_iter().find(|round| *round <= most).unwrap_or(scaled(1.0))
+}

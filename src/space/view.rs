@@ -98,6 +98,17 @@ impl View {
         (middle - spread, middle + spread)
     }
 
+    /// No point of `volume` that is in the whole picture has a smaller depth.
+    pub fn nearest_depth(&self, volume: Volume) -> Metres {
+        let least = self.depth_range(volume).0;
+        if !self.is_perspective() {
+            return least;
+        }
+        let corner_ray = (self.whole_size.as_dvec2() / 2.0 / self.focal).extend(1.0);
+        let nearest = self.camera.eye.clamp(volume.min, volume.max);
+        least.max((self.eye_from_world * (nearest - self.camera.eye)).length() / corner_ray.length())
+    }
+
     /// The width of a pixel at `depth`.
     pub fn pixel_size(&self, depth: Metres) -> Metres {
         if self.is_perspective() { depth.max(1e-3) / self.focal } else { 1.0 / self.focal }
@@ -119,9 +130,7 @@ impl View {
             return up.truncate().length() * self.focal;
         }
         let edge = self.whole_size.as_dvec2() / 2.0 / self.focal;
-        let nearest = self.camera.eye.clamp(volume.min, volume.max);
-        let distance = (self.eye_from_world * (nearest - self.camera.eye)).length();
-        let depth = self.depth_range(volume).0.max(distance / edge.extend(1.0).length()) - up.z.abs();
+        let depth = self.nearest_depth(volume) - up.z.abs();
         if depth <= 0.0 {
             return f64::INFINITY;
         }
@@ -238,7 +247,7 @@ mod tests {
     fn an_overview_holds_the_whole_volume() {
         let volume = Bounds::new(0.0, 0.0, 9000.0, 4000.0).between(500.0, 2500.0);
         for size in [uvec2(1600, 900), uvec2(400, 900), uvec2(3000, 500)] {
-            let view = View::new(Camera::overview(volume, 2.0, f64::from(size.x) / f64::from(size.y)), size, 2.0);
+            let view = View::new(Camera::overview(volume, 2.0, f64::from(size.x) / f64::from(size.y), 45.0), size, 2.0);
             let shown = Bounds::around(volume.corners().map(|corner| view.project(corner).unwrap()));
             assert!(shown.min.min_element() >= 0.0 && shown.max.cmple(size.as_dvec2()).all());
             assert!((shown.size() / size.as_dvec2()).max_element() > 0.85);

@@ -25,6 +25,8 @@ pub(crate) enum Fetched<T> {
 pub(crate) struct Loader {
     id: LoaderId,
     tiles: Tiles,
+    /// Added to every priority.
+    urgency: f32,
     jobs: Vec<Job>,
     asked: FxHashSet<TileKey>,
     awaited: FxHashSet<TileKey>,
@@ -44,6 +46,7 @@ impl Loader {
         Self {
             id: LoaderId(COUNT.fetch_add(1, Ordering::Relaxed)),
             tiles: tiles.clone(),
+            urgency: 0.0,
             jobs: Vec::new(),
             asked: FxHashSet::default(),
             awaited: FxHashSet::default(),
@@ -53,6 +56,11 @@ impl Loader {
             failed: FxHashMap::default(),
             failures: Default::default(),
         }
+    }
+
+    pub fn with_urgency(mut self, urgency: f32) -> Self {
+        self.urgency = urgency;
+        self
     }
 
     /// Higher priorities are made first. A tile that failed stays missing and is not tried again.
@@ -74,7 +82,7 @@ impl Loader {
         } else if self.asked.insert(key) {
             let (tiles, producer) = (self.tiles.clone(), producer.clone());
             let make = Box::new(move || tiles.get_any(&*producer, key));
-            self.jobs.push(Job { key, priority, make, reply: self.reply.clone() });
+            self.jobs.push(Job { key, priority: priority + self.urgency, make, reply: self.reply.clone() });
         }
         self.tiles.memory().find_stale(key).map_or(Fetched::Missing, |stale| Fetched::Stale(downcast(stale)))
     }

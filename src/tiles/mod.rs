@@ -20,4 +20,4 @@ pub(crate) use loader::{Fetched, Loader};
 pub(crate) use producer::{Producer, Stamp, Weight};
 pub(crate) use sampler::Sampler;
 pub(crate) use service::Tiles;
-pub(crate) use store::{Store, cache_folder};
+pub(crate) use store::{Mapped, Store, cache_folder, megabytes_from_environment};

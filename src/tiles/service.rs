@@ -29,8 +29,12 @@ struct Shared {
 impl Tiles {
     /// With the user's cache folder and budgets.
     pub fn new() -> Self {
+        Self::in_folder(cache_folder())
+    }
+
+    pub fn in_folder(cache: Option<std::path::PathBuf>) -> Self {
         let budget = megabytes_from_environment("OROLENS_MEMORY_MB", DEFAULT_MEMORY_MEGABYTES);
-        Self::with(Store::open(cache_folder()), budget as usize)
+        Self::with(Store::open(cache), budget as usize)
     }
 
     /// With nothing on disk.

@@ -60,6 +60,12 @@ impl Deref for Mapped {
     }
 }
 
+impl AsRef<[u8]> for Mapped {
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}
+
 impl Store {
     /// Without a folder, nothing is kept.
     pub fn open(folder: Option<PathBuf>) -> Self {

@@ -1,0 +1,7 @@
+in float depth;
+
+out float stored;
+
+void main() {
+    stored = depth;
+}

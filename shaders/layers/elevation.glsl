@@ -1,0 +1,3 @@
+vec4 $paint(Ground ground) {
+    return $ramp($heights(ground).r);
+}

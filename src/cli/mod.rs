@@ -1,0 +1,73 @@
+//! Arguments in, one call down, messages out.
+
+mod bench;
+mod cache;
+mod init;
+mod input;
+mod picture;
+mod prepare;
+mod probe;
+mod render;
+mod terminal;
+
+use crate::error::Result;
+use crate::warnings;
+use clap::{Parser, Subcommand};
+use std::process::ExitCode;
+
+/// A viewer and editor for layered 3D maps.
+///
+/// With no command, opens INPUT in a window. INPUT is a scene file, or data files in any order, or nothing for the
+/// built-in demo.
+#[derive(Parser)]
+#[command(name = "orolens", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  orolens                                    the demo
+  orolens dem.tif photo.tif roads.gpkg       your own files, in a window
+  orolens render dem.tif --plan -o map.png   a picture, with no display
+  orolens init dem.tif -o scene.toml         a scene file to build on
+
+OROLENS_CACHE moves the cache folder.";
+
+#[derive(Subcommand)]
+enum Command {
+    Render(render::Render),
+    Probe(probe::Probe),
+    Init(init::Init),
+    Prepare(prepare::Prepare),
+    Bench(bench::Bench),
+    Cache(cache::Cache),
+}
+
+impl Arguments {
+    fn run(self) -> Result<()> {
+        match self.command {
+            None => Ok(()),
+            Some(Command::Render(command)) => command.run(),
+            Some(Command::Probe(command)) => command.run(),
+            Some(Command::Init(command)) => command.run(),
+            Some(Command::Prepare(command)) => command.run(),
+            Some(Command::Bench(command)) => command.run(),
+            Some(Command::Cache(command)) => command.run(),
+        }
+    }
+}
+
+/// The `orolens` program. It is public for the binary's sake alone.
+pub fn run_command_line() -> ExitCode {
+    let arguments = Arguments::parse();
+    warnings::listen(|warning| terminal::note(format!("warning: {warning}")));
+    match arguments.run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            terminal::note(format!("error: {error}"));
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! The only code that draws the map with OpenGL.
+//!
+//! A frame is deferred. The terrain's patches are drawn into a picture of depths. One generated shader then finds the
+//! ground under each pixel and combines every layer there, looking tiles up in a page table. So patches and texture
+//! tiles are chosen independently, each pixel is shaded once, and a change of paint needs no triangles at all.
+//! Whatever else is drawn (overlays, objects, labels) is a [`step::Step`].
+
+mod canvas;
+mod coverage;
+mod gpu;
+mod ground;
+mod headless;
+mod inspect;
+mod pages;
+mod pass;
+mod plate;
+mod pool;
+mod shot;
+mod stack;
+mod step;
+mod steps;
+mod targets;
+mod uniforms;
+
+pub(crate) use canvas::Canvas;
+pub(crate) use gpu::{GlResult, Gpu, no_opengl};
+pub(crate) use headless::{headless_gpu, new_context};
+pub(crate) use shot::{Inspection, Patience, Report, Shot};

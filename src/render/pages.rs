@@ -1,0 +1,280 @@
+//! The page table of one view: for each texture and each covered tile, the best tile that is on the GPU.
+
+use super::coverage::{Coverage, LevelRule};
+use super::gpu::{GlResult, Gpu, SLOT_BITS};
+use super::pool::{MOST_SLOTS, Slot, layer_target};
+use super::shot::Patience;
+use super::stack::StackTexture;
+use super::step::{Staging, Step};
+use crate::error::Result;
+use crate::layers::{Format, Texels};
+use crate::space::{Grid, TileId};
+use crate::tiles::{Fetched, Producer, Stamp};
+use crate::warnings::warn;
+use glium::backend::Facade;
+use glium::texture::{ClientFormat, MipmapsOption, RawImage2d, UncompressedUintFormat, UnsignedTexture2d};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// Samples of one picture pick levels up to this much finer, which blends each level into the next.
+pub(super) const LEVEL_SPREAD: f64 = 0.4;
+/// More fill a window sooner; fewer keep its frames even.
+const UPLOADS_PER_FRAME: usize = 24;
+/// A tile whose best stand-in is coarser by this many levels first asks for one halfway, to show something sooner.
+const STAND_IN_GAP: u8 = 3;
+const PREFETCH_PRIORITY: f32 = -100.0;
+
+/// What one texture has to do with one node of the coverage.
+#[derive(Clone, Copy, PartialEq)]
+enum Need {
+    /// The texture is empty there.
+    Nothing,
+    /// Its parent's tile has all the detail that there is.
+    Inherited,
+    /// It has a tile of its own, which no pixel shows.
+    Spare,
+    Shown,
+}
+
+#[derive(Default)]
+pub(super) struct Pages {
+    pub coverage: Option<Coverage>,
+    entries: Option<Grid<[u16; 4]>>,
+    table: Option<(Stamp, UnsignedTexture2d)>,
+    /// Keeps the table's tiles in their slots.
+    held: Vec<Rc<Slot>>,
+    /// By each texture's name, the family that it last had in full, which stands in while its settings change.
+    settled: FxHashMap<String, Stamp>,
+    /// Changes when any entry or tile does.
+    pub stamp: Stamp,
+    pub backlog: usize,
+    pub shown_tiles: usize,
+}
+
+impl Pages {
+    /// Asks for the tiles that are missing and uploads those that have come.
+    pub fn update(
+        &mut self,
+        textures: &[StackTexture],
+        staging: &mut Staging,
+        steps: &mut [Box<dyn Step>],
+    ) -> Result<()> {
+        let (coverage, needs) = affordable_coverage(textures, staging);
+        for format in Format::ALL {
+            let count = shown_count(textures, &needs, format);
+            match staging.patience {
+                Patience::Complete => staging.gpu.pools.borrow_mut().reserve(format, count, count + count / 4)?,
+                Patience::None => staging.gpu.pools.borrow_mut().reserve(format, count + count / 4, count * 2)?,
+            }
+        }
+        let (window, levels) = (coverage.window.as_usizevec2(), coverage.levels);
+        let rows = window.y * usize::from(levels[1] - levels[0] + 1);
+        let mut entries = Grid::filled(window.x * textures.len().div_ceil(4).max(1), rows, [0u16; 4]);
+        let uploads_left = if staging.patience == Patience::None { UPLOADS_PER_FRAME } else { usize::MAX };
+        let mut loading = Loading { staging, steps, uploads_left, backlog: 0 };
+
+        // All that is there already is held first, so that no upload evicts it.
+        self.held.clear();
+        let found: Vec<_> =
+            textures.iter().zip(&needs).map(|(texture, needs)| loading.find(texture, needs, &coverage)).collect();
+        for (index, ((texture, needs), found)) in textures.iter().zip(&needs).zip(found).enumerate() {
+            let older = self.settled.get(&texture.name).copied().filter(|older| *older != texture.texture.family());
+            let (best, is_whole) = loading.resolve(texture, needs, found, older, &coverage)?;
+            if is_whole {
+                self.settled.insert(texture.name.clone(), texture.texture.family());
+            }
+            for (node, best) in coverage.nodes.iter().zip(best).filter(|(node, _)| node.is_picked) {
+                let Some((slot, level)) = best else { continue };
+                let column = index / 4 * window.x + node.tile.x as usize % window.x;
+                let row = usize::from(node.tile.level - levels[0]) * window.y + node.tile.y as usize % window.y;
+                entries[(column, row)][index % 4] = u16::from(level) << SLOT_BITS | slot.index;
+                self.held.push(slot);
+            }
+        }
+        let serials: Vec<_> = self.held.iter().map(|slot| slot.serial).collect();
+        self.stamp = Stamp::default().and(&(entries.columns, bytemuck::cast_slice::<_, u8>(&entries.cells), serials));
+        self.shown_tiles = Format::ALL.iter().map(|format| shown_count(textures, &needs, *format)).sum();
+        (self.backlog, self.coverage, self.entries) = (loading.backlog, Some(coverage), Some(entries));
+        Ok(())
+    }
+
+    /// Brings the table on the GPU up to date.
+    pub fn upload(&mut self, gpu: &Gpu) -> Result<()> {
+        let Some(entries) = self.entries.take() else { return Ok(()) };
+        if self.table.as_ref().is_none_or(|(stamp, _)| *stamp != self.stamp) {
+            let (width, height) = (entries.columns as u32, entries.rows as u32);
+            let image = RawImage2d {
+                data: entries.cells.as_flattened().into(),
+                width,
+                height,
+                format: ClientFormat::U16U16U16U16,
+            };
+            let table = UnsignedTexture2d::with_format(
+                gpu,
+                image,
+                UncompressedUintFormat::U16U16U16U16,
+                MipmapsOption::NoMipmap,
+            );
+            self.table = Some((self.stamp, table.gl()?));
+        }
+        Ok(())
+    }
+
+    pub fn table(&self) -> Option<&UnsignedTexture2d> {
+        self.table.as_ref().map(|(_, table)| table)
+    }
+}
+
+/// The coverage at the scene's quality or, if its tiles would not fit the GPU, at the best that does.
+fn affordable_coverage(textures: &[StackTexture], staging: &Staging) -> (Coverage, Vec<Vec<Need>>) {
+    let (tree, shot) = (staging.map.surface().tree(), staging.shot);
+    let deepest = textures.iter().filter_map(|texture| texture.texture.deepest_level(TileId::ROOT)).max().unwrap_or(0);
+    let bias = if shot.samples > 1 && shot.view.is_perspective() { LEVEL_SPREAD } else { 0.0 };
+    let mut error = staging.map.scene.quality.texture_error * shot.coarseness;
+    loop {
+        let rule = LevelRule::new(&tree, &shot.view, error);
+        let coverage = Coverage::new(&tree, &shot.view, staging.selection, rule, bias, deepest);
+        let needs: Vec<_> = textures.iter().map(|texture| needs_of(texture, &coverage)).collect();
+        let counts = Format::ALL.map(|format| (shown_count(textures, &needs, format), format.tile_bytes()));
+        let table = coverage.window
+            * glam::uvec2(textures.len().div_ceil(4) as u32, u32::from(coverage.levels[1] - coverage.levels[0] + 1));
+        let fits = counts.iter().all(|(count, _)| *count < MOST_SLOTS * 7 / 8)
+            && counts.iter().map(|(count, bytes)| count * bytes).sum::<usize>() <= staging.gpu.pools.borrow().budget
+            && table.max_element() <= staging.gpu.largest_side();
+        if fits || coverage.levels[1] == 0 {
+            return (coverage, needs);
+        }
+        warn(
+            "the view needs more texture tiles than the GPU budget holds, so it is drawn coarser; raise OROLENS_GPU_MB or hide layers",
+        );
+        error *= std::f64::consts::SQRT_2;
+    }
+}
+
+fn needs_of(texture: &StackTexture, coverage: &Coverage) -> Vec<Need> {
+    let mut needs: Vec<Need> = Vec::with_capacity(coverage.nodes.len());
+    for node in &coverage.nodes {
+        needs.push(match node.parent.map(|parent| needs[parent]) {
+            Some(Need::Nothing) => Need::Nothing,
+            Some(Need::Inherited) => Need::Inherited,
+            _ => match texture.texture.deepest_level(node.tile) {
+                None => Need::Nothing,
+                Some(deepest) if deepest < node.tile.level => Need::Inherited,
+                Some(_) => Need::Spare,
+            },
+        });
+    }
+    for (mut index, _) in
+        coverage.nodes.iter().enumerate().filter(|(_, node)| node.is_picked && texture.shows_in(node.bounds))
+    {
+        while let (Need::Inherited, Some(parent)) = (needs[index], coverage.nodes[index].parent) {
+            index = parent;
+        }
+        if needs[index] == Need::Spare {
+            needs[index] = Need::Shown;
+        }
+    }
+    needs
+}
+
+fn shown_count(textures: &[StackTexture], needs: &[Vec<Need>], format: Format) -> usize {
+    let of_format = textures.iter().zip(needs).filter(|(texture, _)| texture.texture.format() == format);
+    of_format.flat_map(|(_, needs)| needs).filter(|need| **need == Need::Shown).count()
+}
+
+/// A slot, and whether it holds the tile as it is now rather than before an edit.
+type Found = Option<(Rc<Slot>, bool)>;
+/// A slot, and the level of the tile in it.
+type Best = Option<(Rc<Slot>, u8)>;
+
+struct Loading<'a, 'b> {
+    staging: &'a mut Staging<'b>,
+    steps: &'a mut [Box<dyn Step>],
+    uploads_left: usize,
+    backlog: usize,
+}
+
+impl Loading<'_, '_> {
+    fn find(&self, texture: &StackTexture, needs: &[Need], coverage: &Coverage) -> Vec<Found> {
+        let (texture, mut pools) = (&texture.texture, self.staging.gpu.pools.borrow_mut());
+        let uses_spares = self.staging.patience == Patience::None;
+        let find = |(node, need): (&super::coverage::Node, &Need)| {
+            let is_wanted = *need == Need::Shown || (*need == Need::Spare && uses_spares);
+            let (slot, stamp) = is_wanted.then(|| pools.find(texture.format(), texture.family(), node.tile))??;
+            Some((slot, stamp == texture.stamp(node.tile)))
+        };
+        coverage.nodes.iter().zip(needs).map(find).collect()
+    }
+
+    /// The best tile for each node, and whether all that show are up to date.
+    fn resolve(
+        &mut self,
+        texture: &StackTexture,
+        needs: &[Need],
+        mut found: Vec<Found>,
+        older: Option<Stamp>,
+        coverage: &Coverage,
+    ) -> Result<(Vec<Best>, bool)> {
+        let nodes = &coverage.nodes;
+        let lacking =
+            |found: &[Found], index: usize| needs[index] == Need::Shown && !matches!(found[index], Some((_, true)));
+        for index in 0..nodes.len() {
+            if !lacking(&found, index) {
+                continue;
+            }
+            if let Some(slot) = self.fetch(texture, nodes[index].tile)? {
+                found[index] = Some((slot, true));
+            } else if let (None, Some(older)) = (&found[index], older) {
+                let stand_in =
+                    self.staging.gpu.pools.borrow_mut().find(texture.texture.format(), older, nodes[index].tile);
+                found[index] = stand_in.map(|(slot, _)| (slot, false));
+            }
+            if found[index].is_none() && self.staging.patience == Patience::None && !texture.is_prefetch {
+                let bare = std::iter::successors(nodes[index].parent, |at| nodes[*at].parent)
+                    .take_while(|at| found[*at].is_none());
+                let bare: Vec<_> = bare.collect();
+                let is_rootless = bare.last().is_some_and(|at| nodes[*at].parent.is_none());
+                let stand_in =
+                    if is_rootless { bare.last() } else { bare.iter().rev().nth(usize::from(STAND_IN_GAP) - 2) };
+                if let Some(&at) = stand_in {
+                    found[at] = self.fetch(texture, nodes[at].tile)?.map(|slot| (slot, true));
+                }
+            }
+        }
+        let is_whole = !(0..nodes.len()).any(|index| lacking(&found, index));
+        let mut best: Vec<Best> = Vec::with_capacity(nodes.len());
+        for ((node, need), found) in nodes.iter().zip(needs).zip(found) {
+            let inherited = || node.parent.and_then(|parent| best[parent].clone()).filter(|_| *need != Need::Nothing);
+            best.push(found.map(|(slot, _)| (slot, node.tile.level)).or_else(inherited));
+        }
+        Ok((best, is_whole))
+    }
+
+    /// Uploads the tile if it is made, and asks for it if not.
+    fn fetch(&mut self, wanted: &StackTexture, tile: TileId) -> Result<Option<Rc<Slot>>> {
+        let (texture, gpu) = (&wanted.texture, self.staging.gpu);
+        if wanted.is_prefetch && self.staging.patience == Patience::Complete {
+            return Ok(None);
+        }
+        let priority = if wanted.is_prefetch { PREFETCH_PRIORITY } else { -0.5 } - f32::from(tile.level);
+        let Fetched::Ready(texels) = self.staging.loader.request(texture, tile, priority) else { return Ok(None) };
+        if self.uploads_left == 0 {
+            self.backlog += 1;
+            return Ok(None);
+        }
+        self.uploads_left -= 1;
+        let slot =
+            gpu.pools.borrow_mut().admit(texture.format(), (texture.family(), tile), texture.stamp(tile), &texels)?;
+        let Some(slot) = slot else {
+            warn("the open views need more texture tiles than the GPU holds; close one or hide layers");
+            return Ok(None);
+        };
+        if let Texels::Drawing(drawing, _) = &*texels {
+            let array = gpu.pools.borrow().array(texture.format());
+            let mut target = layer_target(gpu.get_context(), &array, slot.index)?;
+            self.steps.iter_mut().try_for_each(|step| step.draw_tile(gpu, &**drawing, &mut target))?;
+        }
+        self.staging.map.stage.tiles.forget(&**texture, tile);
+        Ok(Some(slot))
+    }
+}

@@ -1,0 +1,29 @@
+//! The document: a TOML scene file, the typed model read from it, and the commands that change it.
+//!
+//! Every table is declared once, with [`keys!`]. That one declaration reads and checks the table, fills its panel in
+//! the window, and writes its part of the reference and the JSON Schema.
+
+mod command;
+mod document;
+mod entry;
+mod key_path;
+mod keys;
+mod layer;
+mod lens;
+mod model;
+pub(crate) mod presets;
+mod source;
+mod timeline;
+mod values;
+mod viewpoint;
+
+pub(crate) use command::{Command, toml_from_json};
+pub(crate) use document::Document;
+pub(crate) use entry::{Entry, nearest};
+pub(crate) use key_path::KeyPath;
+pub(crate) use keys::{Inline, Key, Keys, Kind, Setting, choices, keys};
+pub(crate) use layer::{Blend, LayerKeys, Mask};
+pub(crate) use lens::{LensKeys, LensKind, LensShape};
+pub(crate) use model::{FORMAT_VERSION, Scene, check_version};
+pub(crate) use values::{Length, Moment};
+pub(crate) use viewpoint::{Framing, ProjectionKind, Viewpoint};
