@@ -11,6 +11,7 @@
 //! # Ok::<(), orolens::Error>(())
 //! ```
 
+mod app;
 mod cli;
 mod color;
 mod demo;

@@ -1,14 +1,20 @@
 //! Arguments in, one call down, messages out.
 
+mod animate;
 mod bench;
 mod cache;
+mod export;
+mod info;
 mod init;
 mod input;
+mod measure;
 mod picture;
 mod prepare;
 mod probe;
+mod reference;
 mod render;
 mod terminal;
+mod window;
 
 use crate::error::Result;
 use crate::warnings;
@@ -24,6 +30,9 @@ use std::process::ExitCode;
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
+
+    #[command(flatten)]
+    view: window::View,
 }
 
 const EXAMPLES: &str = "\
@@ -37,24 +46,44 @@ OROLENS_CACHE moves the cache folder.";
 
 #[derive(Subcommand)]
 enum Command {
+    Edit(window::Edit),
+    Present(window::Present),
     Render(render::Render),
+    Animate(animate::Animate),
+    Export(export::Export),
     Probe(probe::Probe),
+    Measure(measure::Measure),
+    Profile(measure::Profile),
+    Info(info::Info),
     Init(init::Init),
     Prepare(prepare::Prepare),
     Bench(bench::Bench),
     Cache(cache::Cache),
+    Reference(reference::Reference),
+    Schema(reference::Schema),
+    Completions(reference::Completions),
 }
 
 impl Arguments {
     fn run(self) -> Result<()> {
         match self.command {
-            None => Ok(()),
+            None => self.view.run(),
+            Some(Command::Edit(command)) => command.run(),
+            Some(Command::Present(command)) => command.run(),
             Some(Command::Render(command)) => command.run(),
+            Some(Command::Animate(command)) => command.run(),
+            Some(Command::Export(command)) => command.run(),
             Some(Command::Probe(command)) => command.run(),
+            Some(Command::Measure(command)) => command.run(),
+            Some(Command::Profile(command)) => command.run(),
+            Some(Command::Info(command)) => command.run(),
             Some(Command::Init(command)) => command.run(),
             Some(Command::Prepare(command)) => command.run(),
             Some(Command::Bench(command)) => command.run(),
             Some(Command::Cache(command)) => command.run(),
+            Some(Command::Reference(command)) => command.run(),
+            Some(Command::Schema(command)) => command.run(),
+            Some(Command::Completions(command)) => command.run(),
         }
     }
 }

@@ -1,6 +1,8 @@
 //! Stills, posters, films and meshes.
 
+pub(crate) mod film;
 pub(crate) mod flight;
+pub(crate) mod model;
 mod picture;
 
 pub(crate) use picture::save_picture;

@@ -4,22 +4,31 @@
 //! [`Paint`]: a shader snippet with its inputs). A new type is one module, one snippet and one line in `registry`.
 
 mod classes;
-mod contours;
+pub(crate) mod contours;
+pub(crate) mod features;
+pub(crate) mod flood;
 mod graded;
 mod guess;
 mod image;
+pub(crate) mod labels;
 mod layer;
 mod lens;
 mod library;
 mod map;
 mod mask;
+pub(crate) mod overlay;
 mod paint;
 mod palette;
+pub(crate) mod playback;
 mod raster_tiles;
 mod registry;
-mod relief;
+pub(crate) mod relief;
+pub(crate) mod rules;
+mod sequence;
 mod surface_tiles;
 mod texture;
+pub(crate) mod vegetation;
+pub(crate) mod viewshed;
 
 pub(crate) use guess::{layer_for_file, scene_for_files};
 pub(crate) use layer::{Layer, LayerType, Legend, Opening, Stage, Sun, Swatch};

@@ -5,14 +5,21 @@
 //! tiles are chosen independently, each pixel is shaded once, and a change of paint needs no triangles at all.
 //! Whatever else is drawn (overlays, objects, labels) is a [`step::Step`].
 
+mod base;
 mod canvas;
 mod coverage;
+mod features;
+pub(crate) mod furniture;
 mod gpu;
 mod ground;
 mod headless;
 mod inspect;
+mod labels;
+mod lettering;
+mod overlays;
 mod pages;
 mod pass;
+mod plants;
 mod plate;
 mod pool;
 mod shot;
@@ -21,6 +28,7 @@ mod step;
 mod steps;
 mod targets;
 mod uniforms;
+mod water;
 
 pub(crate) use canvas::Canvas;
 pub(crate) use gpu::{GlResult, Gpu, no_opengl};

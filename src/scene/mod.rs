@@ -5,15 +5,18 @@
 
 mod command;
 mod document;
+pub(crate) mod edits;
 mod entry;
+pub(crate) mod furniture;
 mod key_path;
 mod keys;
 mod layer;
 mod lens;
 mod model;
 pub(crate) mod presets;
+pub(crate) mod reference;
 mod source;
-mod timeline;
+pub(crate) mod timeline;
 mod values;
 mod viewpoint;
 

@@ -1,7 +1,9 @@
 //! The top of a scene file.
 
 use super::command::Command;
+use super::edits::Edits;
 use super::entry::Entry;
+use super::furniture::Furniture;
 use super::key_path::KeyPath;
 use super::keys::{Key, Keys, keys};
 use super::layer::LayerKeys;
@@ -39,6 +41,10 @@ keys! {
         haze: Option<Haze>,
         /// Sides that make the terrain a solid block.
         base: Option<Base>,
+        /// What is printed around and over the map.
+        furniture: Furniture = {},
+        /// The file, beside the scene, that holds what was drawn and sculpted in the editor.
+        edits: Option<String>,
         /// What is drawn on the ground, bottom first.
         layers: Vec<LayerKeys>,
         /// Shapes on the ground that change what shows.
@@ -114,6 +120,7 @@ pub(crate) struct Scene {
     tables: Tables,
     /// What the tables were read from.
     pub entry: Entry,
+    pub edited: Edits,
 }
 
 impl std::ops::Deref for Scene {
@@ -133,7 +140,7 @@ impl Scene {
         check_version(&entry)?;
         let mut tables: Tables = entry.read()?;
         name_layers(&mut tables.layers)?;
-        let scene = Self { tables, entry };
+        let scene = Self { tables, entry, edited: Edits::default() };
         scene.check_references()?;
         Ok(scene)
     }
@@ -145,7 +152,11 @@ impl Scene {
             Command::override_in(&mut value, &self.by_position(&path)?, new)
                 .map_err(|cause| self.entry.error(cause))?;
         }
-        Self::read(self.entry.with(value))
+        Ok(Self::read(self.entry.with(value))?.with_edits(self.edited.clone()))
+    }
+
+    pub fn with_edits(self, edited: Edits) -> Self {
+        Self { edited, ..self }
     }
 
     /// The scene with the time, layers and lenses that `view` asks for.

@@ -1,0 +1,1 @@
+//! The final surface as a raster or a mesh.

@@ -1,0 +1,15 @@
+//! The `labels` layer.
+
+use super::layer::LayerType;
+use crate::error::Error;
+use crate::scene::keys;
+
+pub(super) const TYPE: LayerType = LayerType::new::<LabelKeys>("labels", |_, _| Err(Error::new("SKELETON")));
+
+keys! {
+    /// SKELETON
+    pub(crate) struct LabelKeys {
+        /// SKELETON
+        source: Option<String>,
+    }
+}

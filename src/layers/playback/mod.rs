@@ -1,0 +1,1 @@
+//! The map and the camera at any point of a timeline.

@@ -1,0 +1,1 @@
+//! Styling by attribute, for overlays, labels and features.

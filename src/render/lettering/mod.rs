@@ -1,0 +1,1 @@
+//! Shaped text and flat shapes on the screen.

@@ -1,0 +1,5 @@
+//! Gestures that sculpt the ground.
+
+/// SKELETON
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Stroke {}

@@ -1,0 +1,1 @@
+//! The reference and the JSON Schema, written from the declared keys.
