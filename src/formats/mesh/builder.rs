@@ -5,6 +5,7 @@ use crate::formats::text::{excerpt, number};
 use crate::formats::vector::{Tally, reproject};
 use crate::space::crs::Crs;
 use crate::space::{Bounds, Metres};
+use crate::warnings::warn;
 use earcut::Earcut;
 use glam::{DVec3, Vec3Swizzles};
 use std::path::Path;
@@ -99,7 +100,15 @@ impl Builder {
             .extend(vertices.windows(2).filter(|ends| ends[0] != ends[1]).map(|ends| [ends[0], ends[1]]));
     }
 
-    pub fn finish(mut self, file: &Path) -> Result<Mesh> {
+    /// Points whose height is `nodata` are left out, with their faces.
+    pub fn finish(mut self, file: &Path, nodata: Option<f64>) -> Result<Mesh> {
+        for DVec3 { z, .. } in &mut self.mesh.vertices {
+            if Some(*z) == nodata {
+                *z = f64::NAN;
+            }
+            let is_suspect = [-999.0, -9999.0, -99999.0, -32768.0].contains(z);
+            self.tally.add("heights such as -9999 that look like undeclared nodata (set `nodata`)", is_suspect.into());
+        }
         let had_faces = !self.mesh.triangles.is_empty() || !self.rings.is_empty();
         self.triangulate();
         let Self { mut mesh, mut tally, .. } = self;
@@ -108,7 +117,7 @@ impl Builder {
         let renumber = |&vertex| if is_sound(vertex) { kept.next().unwrap_or(ABSENT) } else { ABSENT };
         let numbers: Vec<u32> = mesh.vertices.iter().map(renumber).collect();
         mesh.vertices.retain(|&vertex| is_sound(vertex));
-        tally.add("points whose coordinates are not numbers, skipped", numbers.len() - mesh.vertices.len());
+        tally.add("points with unknown coordinates, skipped", numbers.len() - mesh.vertices.len());
         tally.add(LACKING, keep_whole(&mut mesh.triangles, &numbers));
         tally.add("breakline segments that lack a point, skipped", keep_whole(&mut mesh.breaklines, &numbers));
         tally.report(file);
@@ -137,10 +146,10 @@ impl Builder {
                 self.tally.add("faces past the limit of 20000 corners, skipped", 1);
                 continue;
             }
-            // Seen along the axis that it faces most, so that a wall is cut as well as a floor.
+            // Cut in plan, however steep or warped, so that the pieces tile the ground. Only a wall is seen side on.
             let local = || vertices.iter().map(|&vertex| vertex - vertices[0]);
             let normal: DVec3 = local().zip(local().skip(1)).map(|(a, b)| a.cross(b)).sum();
-            let axis = normal.abs().max_position();
+            let axis = if normal.z.abs() > 1e-6 * normal.length() { 2 } else { normal.abs().max_position() };
             earcut.earcut(local().map(|v| [v[(axis + 1) % 3], v[(axis + 2) % 3]]), &holes, &mut cut);
             self.tally.add("faces without area, skipped", cut.is_empty().into());
             self.mesh.triangles.extend(cut.as_chunks().0.iter().map(|cut: &[u32; 3]| cut.map(|i| corners[i as usize])));
@@ -171,6 +180,13 @@ fn check_count(count: usize) -> Result<()> {
             .mend("thin it, or turn it into a grid"));
     }
     Ok(())
+}
+
+/// For heights of no stated unit: warns if x and y are in feet, as the heights then often are too.
+pub(super) fn doubt_metres(crs: Option<&Crs>, file: &Path) {
+    if crs.and_then(Crs::unit).is_some_and(|unit| unit != 1.0) {
+        warn(format!("{}: x and y are not in metres; if the heights are not either, set `z_unit`", file.display()));
+    }
 }
 
 /// The next three words as coordinates.

@@ -61,7 +61,7 @@ fn read_file(path: &Path, read: Reader, source: &Source) -> Result<Mesh> {
     read(path, source, &mut builder)?;
     let declared = builder.crs.take().or_else(|| text::read(&path.with_extension("prj"), None).ok());
     let z_unit = builder.z_unit;
-    let mut mesh = builder.finish(path)?;
+    let mut mesh = builder.finish(path, source.nodata)?;
     mesh.crs = source.crs.as_deref().or(declared.as_deref()).map(|crs| Crs::parse(crs.trim())).transpose()?;
     if let Some(crs) = mesh.crs.take_if(|crs| {
         crs.is_geographic() && Degrees::of(mesh.vertices.iter().map(|vertex| vertex.truncate())) != Degrees::Fit
@@ -73,8 +73,8 @@ fn read_file(path: &Path, read: Reader, source: &Source) -> Result<Mesh> {
         ));
     }
     let z_unit = source.z_unit.or(z_unit).or_else(|| mesh.crs.as_ref()?.z_unit());
-    if z_unit.is_none() && mesh.crs.as_ref().and_then(Crs::unit).is_some_and(|unit| unit != 1.0) {
-        warn(format!("{}: x and y are not metres, but heights are taken to be; set `z_unit` if not", path.display()));
+    if z_unit.is_none() {
+        builder::doubt_metres(mesh.crs.as_ref(), path);
     }
     // The two feet differ by two parts in a million, and files seldom say rightly which is theirs.
     let xy_scale = mesh.crs.as_ref().and_then(|crs| Some(mesh.xy_unit.take()? / crs.unit()?));

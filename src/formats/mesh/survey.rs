@@ -1,6 +1,6 @@
 //! Vector files as a surface: points and breaklines with heights, or else the faces of a MultiPatch or a TIN.
 
-use super::builder::{ABSENT, Builder, Mesh};
+use super::builder::{ABSENT, Builder, Mesh, doubt_metres};
 use crate::error::Result;
 use crate::formats::Source;
 use crate::formats::vector::{self, Degrees, Feature, Geometry, Vectors, height_column, reproject};
@@ -47,7 +47,8 @@ pub(super) fn read(source: &Source) -> Result<Mesh> {
             }
         }
     }
-    let mut mesh = welder.builder.finish(source.path()).map_err(|error| error.in_file(source.path()))?;
+    let nodata = source.nodata.map(|nodata| nodata * source.z_unit.unwrap_or(1.0));
+    let mut mesh = welder.builder.finish(source.path(), nodata).map_err(|error| error.in_file(source.path()))?;
     mesh.crs = common;
     Ok(mesh)
 }
@@ -62,13 +63,13 @@ fn read_with_heights(path: &Path, source: &Source) -> Result<Vectors> {
     vectors.crs.take_if(|crs| crs.is_geographic() && Degrees::of(first_vertices) == Degrees::Impossible);
     let z_unit = source.z_unit.unwrap_or(1.0);
     let field = height_column(&vectors.fields);
+    if source.z_unit.is_none() && field.is_some() {
+        doubt_metres(vectors.crs.as_ref(), path);
+    }
     for Feature { geometry, values } in &mut vectors.features {
         let height = field.and_then(|field| values[field].as_number()).map(|height| height * z_unit);
         for vertex in geometry.vertices_mut() {
             vertex.z = height.filter(|_| is_flat || vertex.z.is_nan()).unwrap_or(vertex.z);
-            if source.nodata.is_some_and(|nodata| vertex.z == nodata * z_unit) {
-                vertex.z = f64::NAN;
-            }
         }
     }
     Ok(vectors)

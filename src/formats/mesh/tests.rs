@@ -116,6 +116,10 @@ fn faults_are_counted_or_named() {
         open(&folder.write("a.ply", "ply\nelement vertex 99999999999\nproperty float x\nend_header\n1")),
         "cut short",
     );
+    let path = folder.write("void.2dm", SMS.replace("1 2 5", "1 2 -9999"));
+    assert_eq!(plan_area(&open(&path).unwrap()), 3.0);
+    assert_warned(&path, "undeclared nodata (set `nodata`): 1");
+    assert_eq!(plan_area(&read(&Source { nodata: Some(-9999.0), ..Source::file(path) }).unwrap()), 1.5);
     open(&folder.write("y.obj", "v 0 0 0\nv 9 1 0\nv 0 1 9\nf 1 2 3")).unwrap();
     assert_warned(&folder.path("y.obj"), "y up");
 }

@@ -60,16 +60,15 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 pub(crate) fn decode(bytes: impl Into<Vec<u8>>, encoding: Option<&str>, file: &Path) -> Result<String> {
     let bytes = bytes.into();
     let asked = encoding.map(CodePage::asked).transpose().map_err(|error| error.in_file(file))?;
-    let mut text = match (CodePage::marked(&bytes), asked) {
-        (Some(page), _) | (None, Some(page)) if page != CodePage::UTF_8 => page.decode(&bytes).into_owned(),
-        (Some(_), _) | (_, Some(_)) => String::from_utf8(bytes).unwrap_or_else(|error| {
-            warn(format!("{}: some characters are not valid UTF-8 and were replaced", file.display()));
-            String::from_utf8_lossy(error.as_bytes()).into_owned()
-        }),
-        (None, None) => String::from_utf8(bytes).unwrap_or_else(|error| {
+    let mut text = match CodePage::marked(&bytes).or(asked) {
+        Some(page) if page != CodePage::UTF_8 => page.decode(&bytes).into_owned(),
+        known => String::from_utf8(bytes).unwrap_or_else(|error| {
             let bytes = error.as_bytes();
-            let declared = xml::declared_code_page(bytes).filter(|&page| page != CodePage::UTF_8);
-            declared.unwrap_or_else(|| CodePage::guess([bytes], file)).decode(bytes).into_owned()
+            if known.is_some() || is_mostly_utf8(bytes) {
+                warn(format!("{}: some characters are not valid UTF-8 and were replaced", file.display()));
+                return String::from_utf8_lossy(bytes).into_owned();
+            }
+            xml::declared_code_page(bytes).unwrap_or_else(|| CodePage::guess([bytes], file)).decode(bytes).into_owned()
         }),
     };
     // DOS ends a file with Ctrl-Z, and the classic Mac OS ends a line with a lone carriage return.
@@ -78,10 +77,24 @@ pub(crate) fn decode(bytes: impl Into<Vec<u8>>, encoding: Option<&str>, file: &P
     Ok(if text.contains('\n') { text } else { text.replace('\r', "\n") })
 }
 
+/// Whether well-formed letters far outnumber the faults, as they do not by chance in a legacy code page.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let letters = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|letter| !letter.is_ascii());
+    letters.count() >= 3 * bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
+}
+
 /// A finite number, written with a decimal point or a decimal comma.
 pub(crate) fn number(text: &str) -> Option<f64> {
     let text = text.trim();
-    let respelt = || text.contains([',', '−']).then(|| text.replace(',', ".").replace('−', "-").parse().ok())?;
+    let plain = |character| match character {
+        ',' => '.',
+        '−' => '-',
+        // The full-width forms that East Asian keyboards type.
+        '！'..='～' => char::from((u32::from(character) - 0xfee0) as u8),
+        _ => character,
+    };
+    let is_respelt = || text.contains(',') || !text.is_ascii();
+    let respelt = || is_respelt().then(|| text.chars().map(plain).collect::<String>().parse().ok())?;
     text.parse().ok().or_else(respelt).filter(|number: &f64| number.is_finite())
 }
 

@@ -32,6 +32,8 @@ fn code_pages_are_named_declared_or_guessed_aloud() {
     assert_refused(decode("a", Some("klingon"), Path::new("a")), "windows-1252");
     let declared = decode(*b"<?xml version='1.0' encoding='ISO-8859-2'?><a>\xb3</a>", None, Path::new("a"));
     assert!(declared.unwrap().contains('ł'));
+    let stray = [b"\xe9 ", "Süd Île Höhe".as_bytes()].concat();
+    assert_eq!(decode(stray, None, Path::new("a")).unwrap(), "\u{fffd} Süd Île Höhe");
     let folder = Folder::new();
     let path = folder.write("a.csv", b"M\xfcnchen, Z\xfcrich, Gro\xdfglockner");
     assert_eq!(read(&path, None).unwrap(), "München, Zürich, Großglockner");

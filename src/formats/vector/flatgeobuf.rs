@@ -110,7 +110,12 @@ fn add(
     let vertex = |i: usize| dvec3(xy.get(2 * i), xy.get(2 * i + 1), if i < z.len() { z.get(i) } else { f64::NAN });
     let mut start = 0;
     let ends = stored.ends().into_iter().flatten().map(|end| count.min(end as usize)).chain([count]);
-    let runs = ends.filter_map(|end| (end > start).then(|| std::mem::replace(&mut start, end)..end));
+    let runs = ends.map(|end| {
+        let run = start..end;
+        start = start.max(end);
+        run
+    });
+    let runs = runs.filter(|run| !run.is_empty());
     let runs = runs.map(|run| run.map(vertex).collect::<Vec<DVec3>>());
     match kind {
         kind::POINT | kind::MULTI_POINT => geometry.points.extend(runs.flatten()),

@@ -5,6 +5,8 @@ use crate::error::{Error, Result};
 use crate::formats::Source;
 use crate::formats::text::excerpt;
 use crate::space::crs::Crs;
+use crate::warnings::warn;
+use std::path::Path;
 
 const SEPARATORS: [u8; 5] = *b"\t;,| ";
 /// How many lines of title and notes may stand above the header.
@@ -18,6 +20,7 @@ const EASTINGS: &str = "x easting east eastings xcoord xcoordinate coordx pointx
 const NORTHINGS: &str =
     "y northing north northings ycoord ycoordinate coordy pointy posy utmy yutm utmn hochwert nord n";
 const HEIGHTS: &str = "z elevation elev ele altitude alt zcoord pointz height hohe hoehe cota quota level rl h";
+const TOTALS: &str = "total totals grandtotal sum summe gesamt totale totaal";
 const SHAPES: &str = "wkt geometry geom thegeom wktgeom";
 
 pub(super) struct Layout {
@@ -36,38 +39,38 @@ pub(super) enum Shapes {
 
 impl Layout {
     pub fn find(text: &str, source: &Source) -> Result<Self> {
-        let is_projected =
-            source.crs.as_deref().and_then(|crs| Crs::parse(crs).ok()).is_some_and(|crs| !crs.is_geographic());
-        let (mut offset, mut likely_header, mut first_row) = (0, None, None);
+        let asked_crs = source.crs.as_deref().and_then(|crs| Crs::parse(crs).ok());
+        let is_projected = asked_crs.is_some_and(|crs| !crs.is_geographic());
+        let (mut offset, mut last_words, mut doubtful, mut by_position) = (0, None, None, None);
         for (line, number) in text.split_inclusive('\n').zip(1..).take(MAX_PREAMBLE) {
-            let (here, next) = ((offset, number), (offset + line.len(), number + 1));
-            offset = next.0;
-            let below = text[offset..].lines().filter(|line| line.contains(|c: char| c.is_ascii_digit()));
-            for separator in SEPARATORS {
-                let names = split(line, separator);
-                let by_name = match &source.columns {
+            let start = (offset, number);
+            offset += line.len();
+            let splits = SEPARATORS.map(|separator| (separator, split(line, separator)));
+            for (separator, names) in splits.clone() {
+                let shapes = match &source.columns {
                     Some(asked) => asked_columns(&names, asked),
                     None => known_columns(&names, is_projected),
                 };
+                let Some(shapes) = shapes else { continue };
+                let layout = Self { separator, names, shapes, start: (offset, number + 1) };
                 // A title can mention x and y too, but the rows below do not part as it does.
-                let fits = |shapes: &Shapes| {
-                    let mut rows = below.clone().take(MAX_PREAMBLE).map(|row| split(row, separator)).peekable();
-                    rows.peek().is_none() || rows.any(|row| shapes.fit(&row))
-                };
-                if let Some(shapes) = by_name.filter(fits) {
-                    return Ok(Self { separator, names, shapes, start: next });
+                if text[offset..].lines().take(MAX_PREAMBLE).any(|row| shapes.fit(&split(row, separator))) {
+                    return Ok(layout);
                 }
-                if first_row.is_none() && names.iter().filter(|cell| is_coordinate(cell)).count() >= 2 {
-                    let header = likely_header.map(|line| split(line, separator));
-                    first_row = Some((header.filter(|header| header.len() == names.len()), names, separator, here));
-                }
+                doubtful = doubtful.or(Some(layout));
             }
-            likely_header = Some(line).filter(|line| line.contains(char::is_alphabetic)).or(likely_header);
+            let numbers = |cells: &[String]| cells.iter().filter(|cell| is_coordinate(cell)).count();
+            let rows = splits.into_iter().filter(|(_, cells)| numbers(cells) >= 2);
+            if let Some((separator, row)) = rows.min_by_key(|(_, cells)| cells.len() - numbers(cells)) {
+                let header = last_words.map(|line| split(line, separator)).filter(|names| names.len() >= row.len());
+                by_position.get_or_insert_with(|| Self::by_position(header, &row, separator, start, source));
+            }
+            last_words = Some(line).filter(|line| line.contains(char::is_alphabetic)).or(last_words);
         }
-        match first_row {
-            Some((header, row, separator, start)) => Self::by_position(header, &row, separator, start, source),
-            None => Err(no_columns(&format!("`{}`", excerpt(text.trim().lines().next().unwrap_or_default())), source)),
-        }
+        doubtful.map(Ok).or(by_position).unwrap_or_else(|| match text.trim().lines().next() {
+            Some(line) => Err(no_columns(&format!("`{}`", excerpt(line)), source)),
+            None => Err(Error::new("the file is empty").mend("export it again")),
+        })
     }
 
     /// For a table with no header that places it, from its `first` row of numbers.
@@ -91,7 +94,7 @@ impl Layout {
     }
 
     /// Calls `row` with the line and the cells of each row that is not empty.
-    pub fn each_row(&self, text: &str, mut row: impl FnMut(usize, &[&str]) -> Result<()>) -> Result<()> {
+    pub fn each_row(&self, text: &str, file: &Path, mut row: impl FnMut(usize, &[&str]) -> Result<()>) -> Result<()> {
         let body = &text[self.start.0..];
         let (mut reader, mut record) = (reader(body, self.separator), csv::StringRecord::new());
         while reader.read_record(&mut record).map_err(Error::new)? {
@@ -103,7 +106,11 @@ impl Layout {
                 return Err(Error::new("a quotation mark is never closed").at_line(line).mend("close or remove it"));
             }
             let cells = cells(&record, self.separator);
-            if !cells.is_empty() {
+            let label = cells.iter().find(|cell| !cell.is_empty());
+            let is_total = || label.is_some_and(|label| TOTALS.split(' ').any(|total| total == plain_name(label)));
+            if body[reader.position().byte() as usize..].trim_start().is_empty() && is_total() {
+                warn(format!("{}: line {line} holds totals, and was skipped", file.display()));
+            } else if !cells.is_empty() {
                 row(line, &cells)?;
             }
         }
@@ -144,7 +151,7 @@ fn cells(record: &csv::StringRecord, separator: u8) -> Vec<&str> {
 
 /// After a space, quotation marks are still in the cell.
 fn unquoted(cell: &str) -> &str {
-    let trimmed = cell.trim();
+    let trimmed = cell.trim_end_matches('\0').trim();
     let inside = trimmed.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
     inside.filter(|_| cell.starts_with(' ')).unwrap_or(trimmed)
 }

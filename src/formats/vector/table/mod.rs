@@ -29,7 +29,7 @@ pub(super) fn read(input: &Input, source: &Source, collector: &mut Collector) ->
     let attributes = || (0..columns.len()).filter(|&column| layout.shapes != Shapes::Text(column));
     let fields = collector.columns(attributes().map(|column| &layout.names[column]))?;
     let (mut placed, mut skipped, mut first_skipped) = (0, 0, None);
-    layout.each_row(&text, |line, cells| {
+    layout.each_row(&text, input.path(), |line, cells| {
         let cell = |column: usize| cells.get(column).copied().unwrap_or_default();
         let geometry = match layout.shapes {
             Shapes::Text(column) => wkt::parse(cell(column)),
@@ -82,7 +82,7 @@ pub(super) fn starts_like_one(path: &Path) -> bool {
 fn survey(text: &str, layout: &Layout, input: &Input) -> Result<Vec<Column>> {
     let mut columns = vec![Column::default(); layout.names.len()];
     let (mut rows, mut long_rows) = (0, 0);
-    layout.each_row(text, |_, cells| {
+    layout.each_row(text, input.path(), |_, cells| {
         // Notes, units and totals are not evidence.
         if let Shapes::Points { x, y, .. } = layout.shapes
             && ![x, y].iter().all(|&axis| cells.get(axis).is_some_and(|cell| numbers::is_coordinate(cell)))
@@ -100,7 +100,8 @@ fn survey(text: &str, layout: &Layout, input: &Input) -> Result<Vec<Column>> {
     for (index, example, reading) in numbers::settle(&mut columns, layout.separator) {
         let (file, name) = (input.path().display(), &layout.names[index]);
         warn(format!(
-            "{file}: `{example}` in the column {name} is ambiguous and was read as {reading}; save it without thousands separators, with a decimal point"
+            "{file}: `{example}` in the column {name} is ambiguous and was read as {reading}; \
+             save it without thousands separators, with a decimal point"
         ));
     }
     Ok(columns)

@@ -26,6 +26,9 @@ impl Column {
         }
         // A code with leading zeros is text.
         self.has_text |= matches!(cell.as_bytes(), [b'0', b'0'..=b'9', ..]) && !cell.contains(['.', ',']);
+        if self.mark.is_some_and(|mark| parse(cell, mark).is_some()) {
+            return;
+        }
         match (parse(cell, '.'), parse(cell, ',')) {
             (None, None) => return self.has_text = true,
             (Some(_), None) => self.mark = self.mark.or(Some('.')),
@@ -70,6 +73,13 @@ pub(super) fn settle(columns: &mut [Column], separator: u8) -> Vec<(usize, Strin
 
 /// A number with `mark` before its decimals, and perhaps other marks between its thousands.
 fn parse(cell: &str, mark: char) -> Option<f64> {
+    // Nearly every cell is plainly a number or plainly a word.
+    if cell.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-' || char::from(byte) == mark) {
+        return text::number(cell);
+    }
+    if cell.starts_with(char::is_alphabetic) {
+        return None;
+    }
     let other = if mark == '.' { ',' } else { '.' };
     let is_spacer = |character| character == other || SPACERS.contains(&character);
     let (whole, decimals) = cell.split_once(mark).unwrap_or((cell, ""));

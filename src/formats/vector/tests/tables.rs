@@ -21,6 +21,8 @@ fn every_spelling_gives_the_clean_result() {
         format!("Stations, with x and y\nx,y in metres,,,\n2020,12\n\n{CLEAN}Total: 2\n"),
         CLEAN.replace("code\n", "code\n,m,m,m,\n").replace(",,12", ",NA,12"),
         CLEAN.replace("636823.5,5182569", "\"636,823.5\",\"5,182,569\"").replace("-639377", "\"-639,377\""),
+        format!("{CLEAN}Total,-2553.5,10370293.75,2805.25,19\n"),
+        CLEAN.replace("636823.5", "６３６８２３．５"),
         format!("sep=;\n{german}"),
         german.replace(';', "\t"),
         german.replace(';', " | "),
@@ -43,6 +45,7 @@ fn coordinates_go_by_many_names() {
         ("# x  y   z\n -7.25  46.5  3", false),
         ("-7.25 46.5 3\n1 2 3", false),
         ("-7,25;46,5;3", false),
+        ("-7,25 46,5 3,5", false),
         ("id,geometry\n1,POINT (-7.25 46.5)", false),
     ];
     for (text, in_degrees) in cases {
@@ -61,6 +64,7 @@ fn ambiguity_is_named_with_the_key_that_settles_it() {
         let vectors = read(&Source { columns: Some(columns.map(String::from)), ..Source::file(path) }).unwrap();
         assert_eq!(vectors.features[0].geometry.points, [glam::dvec3(10.0, 20.0, 5.0)]);
     }
+    assert_refused(from_text("a.csv", "id,x,y\n1,5,\n"), "no row has usable coordinates");
     assert_refused(from_text("a.csv", "x,y\n1,5,2,5\n"), "decimal commas");
     assert_refused(from_text("a.csv", "x,y,name\n\n1,2,\"a\n3,4,b\n"), "line 3: a quotation mark");
     let path = folder.write("b.csv", "x;y\n1,234;5\n\n?;6\n");
