@@ -27,6 +27,16 @@ pub(crate) trait Layer: Any + Send + Sync {
         Ok(Value::Null)
     }
 
+    /// The topmost feature within `tolerance` of a point: its place in the layer, and its attributes.
+    fn pick(&self, _stage: &Stage, _point: DVec2, _tolerance: Metres) -> Option<(usize, Value)> {
+        None
+    }
+
+    /// What takes its place once it knows the other visible layers, if they make a difference to it.
+    fn among(&self, _others: &[Arc<dyn Layer>], _opening: &Opening) -> Result<Option<Arc<dyn Layer>>> {
+        Ok(None)
+    }
+
     /// Where its own data lies, if it has any.
     fn bounds(&self) -> Option<Bounds> {
         None

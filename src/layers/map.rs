@@ -55,7 +55,7 @@ impl Map {
         let lens_entries = scene.entry.key("lenses").items().unwrap_or_default();
         let lenses = scene.lenses.iter().zip(&lens_entries).map(|(keys, entry)| Lens::open(keys, entry, &opening));
         let lenses = lenses.collect::<Result<Vec<_>>>()?;
-        let opened: Vec<_> = scene.layers.iter().map(|keys| open_layer(keys, &opening)).collect();
+        let opened = open_layers(&opening);
 
         let working =
             || scene.layers.iter().zip(&opened).filter_map(|(keys, opened)| Some((keys, &opened.as_ref().ok()?.0)));
@@ -103,6 +103,12 @@ impl Map {
 
     pub fn frame(&self) -> &Frame {
         self.stage.surface.frame()
+    }
+
+    /// The height of the base block's underside, if the scene has one.
+    pub fn floor(&self) -> Option<Metres> {
+        let fitting = self.volume.bounds().size().max_element() / 50.0 / self.scene.terrain.exaggeration;
+        self.scene.base.as_ref().map(|base| self.volume.min.z - base.depth.unwrap_or(fitting))
     }
 
     /// The layers of one type that are shown, each with its place in the stack.
@@ -220,6 +226,20 @@ fn open_ground(scene: &Scene, library: &Library) -> Result<Arc<Ground>> {
 }
 
 type OpenLayer = (Arc<dyn Layer>, Option<OpenMask>);
+
+fn open_layers(opening: &Opening) -> Vec<Result<OpenLayer>> {
+    let keys = &opening.scene.layers;
+    let alone: Vec<_> = keys.iter().map(|keys| open_layer(keys, opening)).collect();
+    let visible = alone.iter().enumerate().filter(|(place, _)| keys[*place].common.visible);
+    let visible: Vec<_> =
+        visible.filter_map(|(place, opened)| Some((place, opened.as_ref().ok()?.0.clone()))).collect();
+    let together = alone.into_iter().enumerate().map(|(place, opened)| {
+        let (layer, mask) = opened?;
+        let others: Vec<_> = visible.iter().filter(|(at, _)| *at != place).map(|(_, other)| other.clone()).collect();
+        Ok((layer.among(&others, opening)?.unwrap_or(layer), mask))
+    });
+    together.collect()
+}
 
 fn open_layer(keys: &LayerKeys, opening: &Opening) -> Result<OpenLayer> {
     let unknown = || keys.entry.key("type").unknown("layer type", LAYER_TYPES.iter().map(|known| known.name));

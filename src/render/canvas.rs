@@ -1,8 +1,9 @@
 //! A picture that a window or an export draws again and again.
 
+use super::damage::{lens_pixels, scissor_of};
 use super::gpu::Gpu;
 use super::pass::{Pass, SCREEN};
-use super::plate::{Plate, lens_pixels, scissor_of};
+use super::plate::Plate;
 use super::shot::{Patience, Report, Shot};
 use super::uniforms::sampling;
 use crate::error::Result;

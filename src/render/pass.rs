@@ -130,17 +130,16 @@ pub(super) fn adding(destination: LinearBlendingFactor) -> Blend {
 
 /// The near and far planes.
 pub(super) fn clip_range(map: &Map, view: &View, selection: &Selection) -> (Metres, Metres) {
-    let margin = map.volume.bounds().size().max_element() / 4.0
-        + map.scene.base.as_ref().and_then(|base| base.depth).unwrap_or(0.0);
-    let (nearest, far) =
-        view.depth_range(map.volume.bounds().between(map.volume.min.z - margin, map.volume.max.z + margin));
+    let margin = map.volume.bounds().size().max_element() / 4.0 + HEADROOM;
+    let lowest = map.floor().unwrap_or(map.volume.min.z);
+    let (nearest, far) = view.depth_range(map.volume.bounds().between(lowest - margin, map.volume.max.z + margin));
     if !view.is_perspective() {
         return (nearest - 1.0, far + 1.0);
     }
     // The depth buffer's precision is proportional to the near plane's distance, so that goes as far out as it can.
     let drawn = selection.patches.iter().map(|placed| {
-        let volume = placed.patch.volume;
-        view.nearest_depth(volume.bounds().between(volume.min.z, volume.max.z + HEADROOM))
+        let (volume, floor) = (placed.patch.volume, map.floor().filter(|_| !placed.patch.rim.is_empty()));
+        view.nearest_depth(volume.bounds().between(floor.unwrap_or(volume.min.z), volume.max.z + HEADROOM))
     });
     let eye = view.camera.eye;
     let clearance = selection.height(eye.truncate()).map_or(0.0, |ground| (eye.z - ground - HEADROOM / 2.0) * 0.05);
