@@ -10,7 +10,7 @@ import subprocess
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Callable, Literal
+from typing import Any, Callable, Iterator, Literal
 
 Json = dict[str, Any]
 
@@ -73,15 +73,17 @@ class Bench:
         with output.open("w") as stdout:
             start = time.perf_counter()
             process = subprocess.Popen([str(part) for part in command], env=self.environment(), stdout=stdout)
-            private_kb = 0
+            peak_kb = private_kb = 0
             while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
-                private_kb = max(private_kb, _private_kb(process.pid))
-                time.sleep(0.004)
+                tree = list(_memory_kb(process.pid))
+                private = sum(own for own, _ in tree)
+                private_kb, peak_kb = max(private_kb, private), max(peak_kb, private + max((mapped for _, mapped in tree), default=0))
+                time.sleep(0.004 if len(tree) <= 1 else 0.05)
             seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(ended[1])
         if process.returncode:
             raise subprocess.CalledProcessError(process.returncode, process.args)
-        return Run(seconds, ended[2].ru_maxrss / 1024, private_kb / 1024, output.read_text())
+        return Run(seconds, max(peak_kb, ended[2].ru_maxrss) / 1024, private_kb / 1024, output.read_text())
 
     def run(self, *arguments: object, cold: bool = False) -> Run:
         """Runs Orolens once, from an empty cache if `cold`."""
@@ -102,6 +104,14 @@ class Bench:
         return report
 
 
-def _private_kb(pid: int) -> int:
-    lines = Path(f"/proc/{pid}/status").read_text().splitlines()
-    return sum(int(line.split()[1]) for line in lines if line.startswith(("RssAnon", "RssShmem")))
+def _memory_kb(pid: int) -> Iterator[tuple[int, int]]:
+    """The private and the mapped memory of a process and of each of its descendants."""
+    try:
+        status = dict(line.split(":", 1) for line in Path(f"/proc/{pid}/status").read_text().splitlines())
+        children = [child for file in Path(f"/proc/{pid}/task").glob("*/children") for child in file.read_text().split()]
+    except OSError:
+        return
+    anonymous, shared, mapped = (int(status.get(key, "0").split()[0]) for key in ("RssAnon", "RssShmem", "RssFile"))
+    yield anonymous + shared, mapped
+    for child in children:
+        yield from _memory_kb(int(child))

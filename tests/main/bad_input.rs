@@ -23,11 +23,11 @@ fn missing_truncated_and_foreign_files_are_named() {
 fn a_mistake_in_a_scene_gives_its_line_and_the_nearest_key() {
     let studio = studio_with_a_dem();
     let cases: [(&str, &[&str]); 5] = [
-        ("exageration = 2", &["scene.toml:3", "exaggeration"]),
-        ("exaggeration = 'tall'", &["scene.toml:3", "number"]),
-        ("exaggeration = = 2", &["scene.toml:3"]),
-        ("[[layers]]\ntype = 'releif'", &["scene.toml:4", "relief"]),
-        ("[[layers]]\ntype = 'contours'\n\nintervall = 5", &["scene.toml:6", "interval"]),
+        ("exageration = 2", &["scene.toml, line 3", "exaggeration"]),
+        ("exaggeration = 'tall'", &["scene.toml, line 3", "number"]),
+        ("exaggeration = = 2", &["scene.toml, line 3"]),
+        ("[[layers]]\ntype = 'releif'", &["scene.toml, line 4", "relief"]),
+        ("[[layers]]\ntype = 'contours'\n\nintervall = 5", &["scene.toml, line 6", "interval"]),
     ];
     for (lines, words) in cases {
         studio
