@@ -64,6 +64,7 @@ impl Bench {
             "frames": flight.len(),
             "median_triangles": loaded.median_triangles(),
             "streaming_update_p99_share": streaming.update_p99_share(),
+            "per_frame": loaded.per_frame(),
             "renderer": gpu.name(),
         }))
     }

@@ -36,6 +36,10 @@ struct Timing {
     /// The part of the frame that went into choosing and uploading.
     update_ms: f64,
     triangles: usize,
+    objects: usize,
+    /// These two include the loading before the frame.
+    tiles_made: u64,
+    bytes_uploaded: u64,
 }
 
 impl Flight {
@@ -93,6 +97,7 @@ impl Flight {
         let mut canvas = Canvas::new(gpu, &map.stage.tiles);
         let mut timings = Vec::new();
         for stop in &self.stops {
+            let (made, uploaded) = (map.stage.tiles.made(), gpu.bytes_uploaded());
             let map = map.reopen(map.scene.with(stop.settings.iter().cloned())?)?.check()?;
             let camera = Camera {
                 eye: world(stop.eye)?,
@@ -107,7 +112,7 @@ impl Flight {
             let report = canvas.draw(&map, &shot, patience)?;
             gpu.finish();
             let [frame_ms, update_ms] = [start.elapsed(), report.update_time].map(|time| time.as_secs_f64() * 1000.0);
-            timings.push(Timing { frame_ms, update_ms, triangles: report.triangles });
+            timings.push(Timing { frame_ms, update_ms, triangles: report.triangles, objects: report.objects, tiles_made: map.stage.tiles.made() - made, bytes_uploaded: gpu.bytes_uploaded() - uploaded });
             on_frame();
         }
         Ok(Timings(timings))
@@ -121,6 +126,19 @@ impl Timings {
 
     pub fn p95_ms(&self) -> f64 {
         self.percentile(95, |timing| timing.frame_ms)
+    }
+
+    /// A list for each measure, with an entry for each frame.
+    pub fn per_frame(&self) -> Value {
+        let each = |measure: fn(&Timing) -> Value| self.0.iter().map(measure).collect::<Value>();
+        serde_json::json!({
+            "ms": each(|timing| timing.frame_ms.into()),
+            "update_ms": each(|timing| timing.update_ms.into()),
+            "triangles": each(|timing| timing.triangles.into()),
+            "objects": each(|timing| timing.objects.into()),
+            "tiles_made": each(|timing| timing.tiles_made.into()),
+            "bytes_uploaded": each(|timing| timing.bytes_uploaded.into()),
+        })
     }
 
     pub fn median_triangles(&self) -> usize {
