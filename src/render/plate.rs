@@ -56,9 +56,13 @@ impl Plate {
             // An export makes no texture for ground that finer patches will turn out to hide.
             let mut work = Vec::new();
             if selection.complete || patience == Patience::None {
-                let mut staging = Staging { gpu, map, shot, selection: &selection, loader: &mut self.loader, patience };
+                let mut staging = Staging { gpu, map, shot, selection: &selection, loader: &mut self.loader, patience, objects: 0 };
                 self.pages.update(&stack.textures, &mut staging, &mut self.steps)?;
-                work = self.steps.iter_mut().map(|step| step.prepare(&mut staging)).collect::<Result<_>>()?;
+                for step in &mut self.steps {
+                    let prepared = step.prepare(&mut staging)?;
+                    staging.objects += prepared.object_count;
+                    work.push(prepared);
+                }
             }
             self.loader.submit();
             match (patience, self.loader.failures().first()) {

@@ -46,6 +46,8 @@ pub(super) struct Staging<'a> {
     pub selection: &'a Selection,
     pub loader: &'a mut Loader,
     pub patience: Patience,
+    /// How many the steps before this one will draw.
+    pub objects: usize,
 }
 
 /// What a step has prepared. Only the stages that it asks for are called.
