@@ -112,7 +112,14 @@ impl Flight {
             let report = canvas.draw(&map, &shot, patience)?;
             gpu.finish();
             let [frame_ms, update_ms] = [start.elapsed(), report.update_time].map(|time| time.as_secs_f64() * 1000.0);
-            timings.push(Timing { frame_ms, update_ms, triangles: report.triangles, objects: report.objects, tiles_made: map.stage.tiles.made() - made, bytes_uploaded: gpu.bytes_uploaded() - uploaded });
+            timings.push(Timing {
+                frame_ms,
+                update_ms,
+                triangles: report.triangles,
+                objects: report.objects,
+                tiles_made: map.stage.tiles.made() - made,
+                bytes_uploaded: gpu.bytes_uploaded() - uploaded,
+            });
             on_frame();
         }
         Ok(Timings(timings))

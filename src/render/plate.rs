@@ -56,7 +56,8 @@ impl Plate {
             // An export makes no texture for ground that finer patches will turn out to hide.
             let mut work = Vec::new();
             if selection.complete || patience == Patience::None {
-                let mut staging = Staging { gpu, map, shot, selection: &selection, loader: &mut self.loader, patience, objects: 0 };
+                let mut staging =
+                    Staging { gpu, map, shot, selection: &selection, loader: &mut self.loader, patience, objects: 0 };
                 self.pages.update(&stack.textures, &mut staging, &mut self.steps)?;
                 for step in &mut self.steps {
                     let prepared = step.prepare(&mut staging)?;
