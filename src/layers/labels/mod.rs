@@ -1,5 +1,9 @@
 //! The `labels` layer.
 
+mod font;
+
+pub(crate) use font::{Face, Font};
+
 use super::layer::LayerType;
 use crate::error::Error;
 use crate::scene::keys;

@@ -1,1 +1,0 @@
-//! Styling by attribute, for overlays, labels and features.
