@@ -73,10 +73,14 @@ impl Recipe for Gradients {
     }
 }
 
+/// Heights to take slopes from: the cells' own, or between cells a curve whose slopes show no trace of the grid.
+pub(super) fn smooth_heights(surface: &Surface, lattice: &Lattice) -> Result<Grid<f32>> {
+    surface.heights(lattice, if lattice.spacing < surface.cell() * 0.99 { Kernel::Smooth } else { Kernel::Cubic })
+}
+
 /// Horn's weights, falling back on one-sided differences beside a hole. NaN in a hole.
 fn gradients(surface: &Surface, lattice: &Lattice) -> Result<[Grid<f32>; 2]> {
-    let kernel = if lattice.spacing < surface.cell() * 0.99 { Kernel::Smooth } else { Kernel::Cubic };
-    let heights = surface.heights(&lattice.grown(1), kernel)?;
+    let heights = smooth_heights(surface, &lattice.grown(1))?;
     let along = |at: &dyn Fn(usize, usize) -> f32| {
         let horn = ((at(2, 0) - at(0, 0)) + 2.0 * (at(2, 1) - at(0, 1)) + (at(2, 2) - at(0, 2))) / 8.0;
         let rises = [horn, (at(2, 1) - at(0, 1)) / 2.0, at(2, 1) - at(1, 1), at(1, 1) - at(0, 1)];

@@ -2,8 +2,8 @@
 
 use super::gradient::Gradients;
 use super::ground::Ground;
-use super::sun::Sun;
 use crate::error::Result;
+use crate::layers::layer::Sun;
 use crate::space::{Grid, Lattice};
 use glam::Vec3;
 use multiversion::multiversion;

@@ -6,8 +6,8 @@
 
 use super::ground::{Ground, cropped, enlarge, spread};
 use super::hillshade::byte;
-use super::sun::Sun;
 use crate::error::Result;
+use crate::layers::layer::Sun;
 use crate::space::{Bounds, Degrees, Grid, Lattice, Metres};
 use glam::DVec2;
 use multiversion::multiversion;

@@ -1,21 +1,23 @@
 //! Where the light comes from.
 
-use crate::space::Degrees;
+use crate::layers::layer::Sun;
+use crate::space::crs::Frame;
 use chrono::{DateTime, Utc};
 use glam::{DVec2, DVec3, dvec2};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Sun {
-    /// Clockwise from north.
-    pub azimuth: Degrees,
-    /// Above the horizon; negative at night.
-    pub altitude: Degrees,
-}
-
 impl Sun {
+    /// As seen from `point`, with the azimuth counted from the map's north. Nothing if the map is not on the Earth.
+    pub(super) fn on_map(moment: DateTime<Utc>, frame: &Frame, point: DVec2) -> Option<Self> {
+        let lonlat = frame.lonlat_from_world(point)?;
+        let along_meridian = |step: f64| frame.world_from_lonlat(dvec2(lonlat.x, (lonlat.y + step).clamp(-90.0, 90.0)));
+        let north = along_meridian(1e-3)? - along_meridian(-1e-3)?;
+        let sun = Self::at(moment, lonlat);
+        Some(Self { azimuth: sun.azimuth + north.x.atan2(north.y).to_degrees(), ..sun })
+    }
+
     /// As seen from a longitude and latitude, without refraction. The Astronomical Almanac's short formulas are good
     /// to about 0.01° between 1950 and 2050, and decay slowly outside.
-    pub fn at(moment: DateTime<Utc>, lonlat: DVec2) -> Self {
+    pub(super) fn at(moment: DateTime<Utc>, lonlat: DVec2) -> Self {
         const NOON_2000: i64 = 946_728_000;
         let days = (moment.timestamp() - NOON_2000) as f64 / 86_400.0;
         let anomaly = (357.528 + 0.985_600_3 * days).to_radians();
@@ -32,14 +34,8 @@ impl Sun {
     }
 
     /// Towards the sun on the map, of unit length.
-    pub fn bearing(self) -> DVec2 {
+    pub(super) fn bearing(self) -> DVec2 {
         let (east, north) = self.azimuth.to_radians().sin_cos();
         dvec2(east, north)
-    }
-
-    /// Towards the sun, of unit length.
-    pub fn direction(self) -> DVec3 {
-        let (up, level) = self.altitude.to_radians().sin_cos();
-        (self.bearing() * level).extend(up)
     }
 }

@@ -1,12 +1,11 @@
 //! Relief in the Swiss manner: large forms before small, light turned to suit each ridge, contrast that grows with
-//! height, warm light and cool shade, and an even tone on the plains.
+//! height, and an even tone on the plains.
 
 use super::gradient::Gradients;
-use super::ground::{Ground, blurred, enlarge, trimmed};
+use super::ground::{Ground, blurred, enlarge, spread, trimmed};
 use super::hillshade::byte;
-use super::sun::Sun;
-use crate::color::Color;
 use crate::error::Result;
+use crate::layers::layer::Sun;
 use crate::space::{Grid, Lattice, Metres};
 use glam::{Vec2, vec2};
 use multiversion::multiversion;
@@ -26,12 +25,12 @@ pub(super) struct Swiss {
     pub generalization: f32,
     /// From 0 to 1: how much contrast the lowlands give up to the summits.
     pub aerial_perspective: f32,
-    pub lit: Color,
-    pub level: Color,
-    pub shaded: Color,
 }
 
 impl Swiss {
+    /// The tone of level ground.
+    pub const LEVEL: u8 = 128;
+
     /// The spacings at which ridges and whole massifs are seen. They are the same for all the finer levels, so that
     /// tones hold as the camera closes in.
     fn scales(ground: &Ground, texel: Metres) -> (Metres, Metres) {
@@ -44,22 +43,11 @@ impl Swiss {
         8.0 * ridges + 6.0 * massifs
     }
 
-    pub fn shade(&self, ground: &Ground, texels: &Lattice) -> Result<Grid<[u8; 4]>> {
+    pub fn shade(&self, ground: &Ground, texels: &Lattice) -> Result<Grid<u8>> {
         let detail = Gradients::crisp(ground, texels)?;
         let landforms = Landforms::new(ground, texels, self)?;
         let gain = self.z_factor * ((texels.spacing / ground.cell).max(1.0) as f32).powf(OVERVIEW_GAIN);
-        Ok(self.paint(&tones(&detail, &landforms, self, gain), &detail))
-    }
-
-    fn paint(&self, tones: &[u8], like: &Gradients) -> Grid<[u8; 4]> {
-        let palette: [[u8; 4]; 256] = std::array::from_fn(|index| self.color(index as f32 / 128.0 - 1.0).0);
-        let cells = tones.iter().map(|&tone| palette[usize::from(tone)]).collect();
-        Grid { columns: like.east.columns, rows: like.east.rows, cells }
-    }
-
-    /// `tone` runs from -1 in the deepest shade, through 0 on the level, to 1 in full light.
-    fn color(&self, tone: f32) -> Color {
-        self.level.mix(if tone < 0.0 { self.shaded } else { self.lit }, tone.abs())
+        Ok(Grid { columns: texels.columns, rows: texels.rows, cells: tones(&detail, &landforms, self, gain) })
     }
 }
 
@@ -100,7 +88,7 @@ impl Landforms {
         });
         let (low, span) = (ground.range.0 as f32, (ground.range.1 - ground.range.0).max(1.0) as f32);
         let heights = trimmed(&heights, BLURS + Gradients::MARGIN - 2);
-        let contrast = super::ground::spread(&super::ground::spread(&heights, f32::NAN), low)
+        let contrast = spread(&spread(&heights, f32::NAN), low)
             .map(|height| 1.0 + style.aerial_perspective * (((height - low) / span).clamp(0.0, 1.0).sqrt() - 0.7));
         Ok(Self {
             gradients: Gradients {
@@ -163,7 +151,7 @@ fn tones(detail: &Gradients, landforms: &Landforms, style: &Swiss, gain: f32) ->
         let etching = soften(2.5 * gain * (0.8 * large - small).dot(light));
         let hollow = soften(gain * hollowness[i]);
         let tone = lit * if lit > 0.0 { 2.2 } else { 1.7 } + sloping * (etched * etching - 0.16 * hollow);
-        tones[i] = byte(128.0 + 127.0 * soften(contrast[i] * tone));
+        tones[i] = byte(f32::from(Swiss::LEVEL) + 127.0 * soften(contrast[i] * tone));
     }
     tones
 }

@@ -3,22 +3,13 @@
 use super::ground::Ground;
 use super::hillshade::{hillshade, multidirectional};
 use super::horizon::{shadow, sky_view};
-use super::sun::Sun;
 use super::swiss::Swiss;
-use crate::color::Color;
+use crate::layers::layer::Sun;
 use crate::space::{Bounds, Grid, Lattice};
 use glam::{DVec2, dvec2};
 
 const NORTH_WEST: Sun = Sun { azimuth: 315.0, altitude: 45.0 };
-const SWISS: Swiss = Swiss {
-    sun: NORTH_WEST,
-    z_factor: 1.0,
-    generalization: 0.5,
-    aerial_perspective: 0.5,
-    lit: Color::rgb(0xfff0c0),
-    level: Color::rgb(0xc0c0c0),
-    shaded: Color::rgb(0x203060),
-};
+const SWISS: Swiss = Swiss { sun: NORTH_WEST, z_factor: 1.0, generalization: 0.5, aerial_perspective: 0.5 };
 
 /// Runs `test` on ground between 0 and 1000 m high, with 10 m cells.
 fn on<T>(height: impl Fn(DVec2) -> f64 + Sync, test: impl FnOnce(&Ground) -> T) -> T {
@@ -46,13 +37,13 @@ fn every_method(ground: &Ground, texels: &Lattice) -> [Grid<u8>; 5] {
         multidirectional(ground, texels, NORTH_WEST, 1.0),
         shadow(ground, texels, Sun { azimuth: 290.0, altitude: 15.0 }, 2.0),
         sky_view(ground, texels, 2000.0, 1.0),
-        SWISS.shade(ground, texels).map(|colors| colors.map(|color| color[1])),
+        SWISS.shade(ground, texels),
     ]
     .map(Result::unwrap)
 }
 
-fn swiss_at(height: impl Fn(DVec2) -> f64 + Sync, point: DVec2) -> [i32; 4] {
-    on(height, |ground| SWISS.shade(ground, &square(point, 10.0, 1)).unwrap().cells[0].map(i32::from))
+fn swiss_at(height: impl Fn(DVec2) -> f64 + Sync, point: DVec2) -> i32 {
+    on(height, |ground| SWISS.shade(ground, &square(point, 10.0, 1)).unwrap().cells[0].into())
 }
 
 #[test]
@@ -155,14 +146,13 @@ fn sky_view_is_one_less_the_sine_of_the_horizon() {
 }
 
 #[test]
-fn swiss_light_is_warm_its_shade_cool_and_its_plains_even() {
+fn swiss_contrast_grows_with_height_and_its_plains_are_even() {
     let ridge = |base: f64| move |point: DVec2| base - 0.5 * point.dot(NORTH_WEST.bearing()).abs();
     let flanks = |base: f64| [200.0, -200.0].map(|side| swiss_at(ridge(base), NORTH_WEST.bearing() * side));
     let ([lit, shaded], [low_lit, low_shaded]) = (flanks(1000.0), flanks(200.0));
-    assert!(lit[0] > lit[2] && shaded[2] > shaded[0]);
-    assert!(lit[1] > low_lit[1] && shaded[1] < low_shaded[1], "contrast grows with height");
+    assert!(lit > low_lit && low_lit > low_shaded && low_shaded > shaded);
     let mountain_foot = |point: DVec2| 100.0 + point.x.max(0.0);
-    assert_eq!(swiss_at(mountain_foot, dvec2(-25.0, 5.0)), SWISS.level.0.map(i32::from));
+    assert_eq!(swiss_at(mountain_foot, dvec2(-25.0, 5.0)), i32::from(Swiss::LEVEL));
 }
 
 #[test]
@@ -170,7 +160,7 @@ fn swiss_tells_apart_the_flanks_of_a_ridge_that_runs_towards_the_light() {
     let across = NORTH_WEST.bearing().perp();
     let [left, right] =
         [100.0, -100.0].map(|side| swiss_at(|point| 800.0 - 0.5 * point.dot(across).abs(), across * side));
-    assert!((left[1] - right[1]).abs() > 40, "{left:?} {right:?}");
+    assert!((left - right).abs() > 40, "{left:?} {right:?}");
 }
 
 #[test]
