@@ -5,7 +5,10 @@ use super::erosion::{catchments, creep, raise, storm};
 use super::field::{Field, SIZE, lattice};
 use super::noise::{Noise, ease};
 use crate::space::Metres;
-use glam::{DVec2, DVec3, dvec2};
+use glam::{DVec2, DVec3, Vec2, dvec2};
+
+/// The cell of the finished heights.
+const FINEST: Metres = 10.0;
 
 /// A valley floor, from its head down: east, north and height of each bend.
 pub(super) struct Trough {
@@ -122,7 +125,7 @@ impl Mountains {
         let mut mountains = Self { debris: Field::new(40.0, |_, _| 0.0), heights };
         mountains.weather(40.0, 6, 3.0);
         mountains.weather(20.0, 7, 2.2);
-        mountains.weather(10.0, 3, 1.8);
+        mountains.weather(FINEST, 3, 1.8);
         mountains
     }
 
@@ -146,10 +149,8 @@ impl Mountains {
             let roughness = 0.10 * ease(0.03, 0.35, slopes.at(point)) + 0.38 * crags.cells[i];
             let ribs = 0.6 - 2.0 * Noise(seed).smooth(point, spacing * 6.5).abs();
             // Bending the coarser grid a little hides its axes.
-            let bend = Noise(seed + 2).drift(point, spacing * 11.0).as_dvec2()
-                * spacing
-                * if spacing > 10.0 { 1.5 } else { 0.0 };
-            coarse.at((point + bend).clamp(DVec2::splat(-spacing), SIZE + spacing))
+            let bend = if spacing > FINEST { Noise(seed + 2).drift(point, spacing * 11.0) * 1.5 } else { Vec2::ZERO };
+            coarse.at((point + bend.as_dvec2() * spacing).clamp(DVec2::splat(-spacing), SIZE + spacing))
                 + spacing as f32 * roughness * (ribs + 0.5 * Noise(seed + 1).smooth(point, spacing * 2.7))
         });
         let mut debris = Field::new(spacing, |_, point| self.debris.at(point));

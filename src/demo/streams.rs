@@ -19,9 +19,12 @@ pub(super) struct Stream {
 }
 
 pub(super) fn streams(valley: &Valley) -> Vec<Stream> {
-    // The bumps make streams wander where the floor is too even to steer them.
-    let heights = Field::new(SPACING, |_, point| valley.heights.at(point) + 0.8 * Noise(30).smooth(point, 110.0));
-    let in_river = |point: DVec2| valley.from_river[valley.heights.index(point)].distance < SPACING as f32;
+    let from_river = |point: DVec2| valley.from_river[valley.heights.index(point)].distance;
+    // Where the floor is too even to steer them, a tilt sends streams to the river and bumps make them wander.
+    let heights = Field::new(SPACING, |_, point| {
+        valley.heights.at(point) + 0.025 * from_river(point).min(400.0) + 1.3 * Noise(30).smooth(point, 110.0)
+    });
+    let in_river = |point: DVec2| from_river(point) < SPACING as f32;
     let is_water = |point: DVec2| in_river(point) || valley.from_lake.at(point) < 0.0;
     let (receivers, lowest_first) = drainage(&heights, is_water);
 

@@ -5,7 +5,7 @@ use super::streams::Stream;
 use super::valley::{Valley, river_offset};
 use crate::space::Metres;
 use fastrand::Rng;
-use glam::{DVec2, dvec2};
+use glam::{DVec2, FloatExt, dvec2};
 use std::f64::consts::TAU;
 
 /// The station and offset of the roundabout, around which the village stands.
@@ -215,6 +215,8 @@ impl Village {
 
     /// Strips run across the valley, in bands between the foot of each wall, the roads and the river.
     fn enclose(&mut self, valley: &Valley, streams: &[&Course], random: &mut Rng) {
+        use Crop::{Barley, Hay, Maize, Meadow};
+        const ROTATION: [Crop; 7] = [Meadow, Meadow, Meadow, Hay, Hay, Barley, Maize];
         type Edge = fn(Metres) -> Metres;
         let bands: [(Edge, Edge); 4] = [
             (|station| lane_offset(station) - 125.0, |station| lane_offset(station) - 9.0),
@@ -227,20 +229,22 @@ impl Village {
             while station < 10_000.0 {
                 let (from, to) = (station, station + 45.0 + 75.0 * random.f64());
                 station = to + 4.0;
-                let side = |edge: Edge| steps(from, to, 30.0).map(move |station| valley.place(station, edge(station)));
-                let mut inside = steps(from, to, 14.0).flat_map(|station| {
-                    steps(left(station), right(station), 14.0).map(move |offset| valley.place(station, offset))
-                });
+                let across = |share: f64| {
+                    steps(from, to, 14.0)
+                        .map(move |station| valley.place(station, left(station).lerp(right(station), share)))
+                };
                 let is_arable = |point: DVec2| {
                     point.y > 0.0
                         && valley.heights.gradient(point).length() < 0.24
-                        && self.is_free(valley, streams, point, 4.0)
+                        && self.is_free(valley, streams, point, 6.0)
                 };
-                if right(from) - left(from) > 35.0 && right(to) - left(to) > 35.0 && inside.all(is_arable) {
-                    let crops =
-                        [Crop::Meadow, Crop::Meadow, Crop::Meadow, Crop::Hay, Crop::Hay, Crop::Barley, Crop::Maize];
-                    let ring = side(right).chain(side(left).rev()).collect();
-                    self.parcels.push(Parcel { ring, crop: crops[random.u32(0..7) as usize] });
+                // A strip stops short of whatever is in its way.
+                let width = (right(from) - left(from)).min(right(to) - left(to));
+                let shares: Vec<f64> = steps(0.0, 1.0, 10.0 / width.max(10.0)).collect();
+                let longest = shares.split(|&share| !across(share).all(is_arable)).max_by_key(|run| run.len());
+                if let Some(&[first, _, _, _, .., last]) = longest {
+                    let ring = across(last).chain(across(first).rev()).collect();
+                    self.parcels.push(Parcel { ring, crop: ROTATION[random.u8(..ROTATION.len() as u8) as usize] });
                 }
             }
         }
@@ -258,8 +262,8 @@ fn lane_offset(station: Metres) -> Metres {
 /// The bends of a road that zigzags up the sunny wall at an even grade.
 fn hairpins(valley: &Valley) -> Vec<DVec2> {
     const GRADE: f64 = 0.1;
-    const TURN_RADIUS: Metres = 15.0;
-    const TURNS: [Metres; 9] = [5650.0, 6130.0, 5800.0, 6140.0, 5830.0, 6130.0, 5850.0, 6120.0, 5900.0];
+    const TURN_RADIUS: Metres = 19.0;
+    const TURNS: [Metres; 8] = [5650.0, 6130.0, 5800.0, 6140.0, 5830.0, 6130.0, 5850.0, 6000.0];
     let height_near = |point: DVec2| {
         let around = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y].map(|way| valley.on_ground(point + way * 18.0).z);
         around.iter().sum::<f64>() / 4.0
