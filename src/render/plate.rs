@@ -49,7 +49,11 @@ impl Plate {
     pub fn load(&mut self, map: &Map, shot: &Shot, patience: Patience) -> Result<Report> {
         let (gpu, quality, start) = (&*self.gpu, &map.scene.quality, Instant::now());
         let stack = Stack::new(map, quality.anisotropy.unwrap_or(if gpu.is_software() { 1 } else { 4 }));
-        let detail = Detail { max_error: quality.geometry_error * shot.coarseness, occlusion: quality.load_map };
+        let detail = Detail {
+            max_error: quality.geometry_error * shot.coarseness,
+            occlusion: quality.load_map,
+            floor: map.floor(),
+        };
         let select = |loader: &mut Loader| map.terrain.select(&shot.view, detail, loader);
         let mut selection = select(&mut self.loader);
         loop {

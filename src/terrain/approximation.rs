@@ -28,7 +28,8 @@ pub(super) struct Nodes {
     pub surface: Surface,
     pub survey: Survey,
     pub tiles: Tiles,
-    tin_patches: bool,
+    /// Over plain grid.
+    kind: PatchKind,
     family: Stamp,
 }
 
@@ -36,7 +37,8 @@ impl Nodes {
     pub fn new(surface: Surface, tiles: &Tiles, tin_patches: bool) -> Self {
         let survey = Survey::new(&surface, tiles);
         let family = survey.family().and(&("node", VERSION, tin_patches));
-        Self { surface, survey, tiles: tiles.clone(), tin_patches, family }
+        let kind = if tin_patches { PatchKind::Tin } else { PatchKind::Grid };
+        Self { surface, survey, tiles: tiles.clone(), kind, family }
     }
 
     pub fn layout(&self) -> &Layout {
@@ -55,11 +57,12 @@ impl Nodes {
         within.map(|ends| ends.map(|end| lattice.locate(end.truncate()).extend(end.z).as_vec3())).collect()
     }
 
-    fn build(&self, tile: TileId, envelope: Envelope) -> Node {
+    /// Holes and creases take a TIN, whatever `kind` is asked for.
+    fn build(&self, tile: TileId, envelope: Envelope, kind: PatchKind) -> Node {
         let layout = self.layout();
         let (blocks, ragged, is_empty) = (blocks(layout, tile, &envelope), envelope.ragged, envelope.is_empty());
         let (field, creases) = (self.field(tile, envelope), self.creases(tile));
-        let is_regular = !self.tin_patches && field.shore.is_none() && creases.is_empty();
+        let is_regular = kind == PatchKind::Grid && field.shore.is_none() && creases.is_empty();
         let meshes = match field.has_land() {
             false => vec![Grade { triangles: Triangles::default(), error: field.stated(0.0) }],
             true if is_regular => vec![regular(&field)],
@@ -84,12 +87,18 @@ impl Nodes {
     }
 
     /// The node in the store under `key`, or else the one built from `envelope`.
-    fn stored(&self, key: Stamp, tile: TileId, envelope: impl FnOnce() -> Result<Envelope>) -> Result<Node> {
+    fn stored(
+        &self,
+        key: Stamp,
+        tile: TileId,
+        kind: PatchKind,
+        envelope: impl FnOnce() -> Result<Envelope>,
+    ) -> Result<Node> {
         let store = self.tiles.store();
         if let Some(node) = store.load(key).and_then(|bytes| Node::from_bytes(self.layout(), tile, &bytes)) {
             return Ok(node);
         }
-        let node = self.build(tile, envelope()?);
+        let node = self.build(tile, envelope()?, kind);
         if self.is_unshaped(tile) {
             store.save(key, &node.to_bytes());
         }
@@ -114,7 +123,8 @@ impl Producer for Nodes {
     }
 
     fn make(&self, tile: TileId) -> Result<Node> {
-        self.stored(self.family.and(&(tile, self.stamp(tile))), tile, || self.survey.envelope(&self.surface, tile))
+        let key = self.family.and(&(tile, self.stamp(tile)));
+        self.stored(key, tile, self.kind, || self.survey.envelope(&self.surface, tile))
     }
 }
 
@@ -158,7 +168,7 @@ impl Producer for Links {
     }
 }
 
-/// Makes a root to show while the true one is measured.
+/// Makes a grid patch to show as the root while the true one is measured.
 pub(super) struct Sketch(pub Arc<Nodes>);
 
 impl Producer for Sketch {
@@ -169,6 +179,6 @@ impl Producer for Sketch {
     }
 
     fn make(&self, tile: TileId) -> Result<Node> {
-        self.0.stored(self.family(), tile, || self.0.survey.sketch())
+        self.0.stored(self.family(), tile, PatchKind::Grid, || self.0.survey.sketch())
     }
 }

@@ -61,7 +61,7 @@ impl Envelope {
                     .for_each(|(to, from)| *to = *from);
             }
             for side in 0..2 {
-                halve(&child.sheets[side], &mut parent.sheets[side], corner);
+                halve(&child.sheets[side], &parent.heights, [1.0, -1.0][side], &mut parent.sheets[side], corner);
                 parent.peaks[side] = parent.peaks[side].max(child.peaks[side]);
                 (first[side], last[side]) = (first[side].min(corner[side]), last[side].max(corner[side] + HALF));
             }
@@ -214,9 +214,11 @@ fn bulges(samples: &Grid<f32>, bulge: f32) -> (Grid<f32>, [Grid<f32>; 2]) {
     (grid(heights), [grid(upper), grid(lower)])
 }
 
-/// Keeps every other point of `fine`, raised until the points between are covered, in a quadrant of `coarse`.
+/// Keeps every other point of a `fine` sheet in a quadrant of `coarse`, and raises those that leave a point between
+/// them uncovered. All ends of a chord are raised to the same distance from the `heights` (times `sign`), so that the
+/// slack of one level is not added to that of the next.
 #[multiversion(targets("x86_64+avx2"))]
-fn halve(fine: &Grid<f32>, coarse: &mut Grid<f32>, corner: [usize; 2]) {
+fn halve(fine: &Grid<f32>, heights: &Grid<f32>, sign: f32, coarse: &mut Grid<f32>, corner: [usize; 2]) {
     #[inline(always)]
     fn split(row: &[f32]) -> ([f32; HALF + 1], [f32; HALF]) {
         let (row, mut even, mut odd) = (&row[..POINTS], [row[CELLS]; HALF + 1], [0.0; HALF]);
@@ -225,32 +227,32 @@ fn halve(fine: &Grid<f32>, coarse: &mut Grid<f32>, corner: [usize; 2]) {
         }
         (even, odd)
     }
-    // What the band of cells to the south and to the north asks of each point, and what each cell asks of its ends.
-    let (mut south, mut cells) = ([0.0f32; HALF + 1], [0.0f32; HALF + 2]);
-    let (mut even, mut odd) = split(fine.row(0));
+    // The slack that the band of cells to the south asks of each point, and that each cell asks of its two ends.
+    let (mut south, mut cells, half) = ([0.0f32; HALF + 1], [0.0f32; HALF + 2], sign / 2.0);
     for y in 0..=HALF {
-        let (mut lifts, kept) = (south, even);
+        let here = &heights.row(corner[1] + y)[corner[0]..][..=HALF];
+        let (mut slacks, (even, odd)) = (south, split(fine.row(2 * y)));
         for x in 0..HALF {
-            cells[x + 1] = greater(0.0, odd[x] - (even[x] + even[x + 1]) / 2.0);
+            cells[x + 1] = greater(0.0, odd[x] - (here[x] + here[x + 1]) * half);
         }
         for x in 0..=HALF {
-            lifts[x] = greater(lifts[x], greater(cells[x], cells[x + 1]));
+            slacks[x] = greater(slacks[x], greater(cells[x], cells[x + 1]));
         }
         if y < HALF {
+            let north = &heights.row(corner[1] + y + 1)[corner[0]..][..=HALF];
             let (sides, centres) = split(fine.row(2 * y + 1));
-            (even, odd) = split(fine.row(2 * y + 2));
             for x in 0..HALF {
-                let lower_diagonal = -greater(-(kept[x] + even[x + 1]), -(kept[x + 1] + even[x]));
-                cells[x + 1] = greater(0.0, centres[x] - lower_diagonal / 2.0);
+                let over_one = greater(0.0, centres[x] - (here[x] + north[x + 1]) * half);
+                cells[x + 1] = greater(over_one, centres[x] - (here[x + 1] + north[x]) * half);
             }
             for x in 0..=HALF {
-                south[x] = greater(greater(cells[x], cells[x + 1]), sides[x] - (kept[x] + even[x]) / 2.0);
-                lifts[x] = greater(lifts[x], south[x]);
+                south[x] = greater(greater(cells[x], cells[x + 1]), sides[x] - (here[x] + north[x]) * half);
+                slacks[x] = greater(slacks[x], south[x]);
             }
         }
         let row = &mut coarse.row_mut(corner[1] + y)[corner[0]..][..=HALF];
         for x in 0..=HALF {
-            row[x] = greater(kept[x] + lifts[x], row[x]);
+            row[x] = greater(greater(here[x] * sign + slacks[x], even[x]), row[x]);
         }
     }
 }

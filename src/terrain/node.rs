@@ -8,7 +8,7 @@ use crate::space::{Bounds, Metres, TileId, Volume};
 use crate::tiles::Weight;
 use bytemuck::{Pod, Zeroable};
 use glam::DVec2;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// Blocks along the side of a tile. More hide more behind a ridge, and take longer to do it.
 pub(super) const BLOCKS: usize = 16;
@@ -71,9 +71,10 @@ pub(super) struct Node {
     pub traits: Traits,
     pub groups: Vec<Group>,
     blocks: Vec<Block>,
+    quadrants: [OnceLock<Arc<Patch>>; 4],
     /// Of the tile, and of the part that the surface covers.
     square: Bounds,
-    pub covered: Bounds,
+    covered: Bounds,
 }
 
 impl Weight for Node {
@@ -85,7 +86,8 @@ impl Weight for Node {
 impl Node {
     pub fn new(layout: &Layout, tile: TileId, traits: Traits, blocks: Vec<Block>, grades: Vec<Arc<Patch>>) -> Self {
         let (square, covered) = (layout.tree.bounds(tile), layout.covered(tile));
-        let mut node = Self { grades, traits, groups: Vec::new(), blocks, square, covered };
+        let mut node =
+            Self { grades, traits, groups: Vec::new(), blocks, quadrants: Default::default(), square, covered };
         let corners = (0..BLOCKS).step_by(GROUP).flat_map(|y| (0..BLOCKS).step_by(GROUP).map(move |x| [x, y]));
         let group = |corner| Some(Group { corner, volume: node.volumes_from(corner).reduce(union)? });
         node.groups = corners.filter_map(group).collect();
@@ -96,9 +98,10 @@ impl Node {
         &self.grades[self.grades.len() - 1]
     }
 
-    /// Around all its land.
-    pub fn volume(&self) -> Option<Volume> {
-        self.groups.iter().map(|group| group.volume).reduce(union)
+    /// The part of its finest patch that stands in for a child.
+    pub fn quadrant(&self, layout: &Layout, child: TileId) -> &Arc<Patch> {
+        let place = (child.x % 2 + 2 * (child.y % 2)) as usize;
+        self.quadrants[place].get_or_init(|| Arc::new(self.finest().quadrant(layout, child)))
     }
 
     pub fn volumes_in(&self, group: &Group) -> impl Iterator<Item = Volume> {

@@ -1,11 +1,10 @@
 //! The triangles of one tile, as they are drawn.
 
 use super::layout::{CELLS, Layout};
-use super::triangles::{Triangles, Vertex};
+use super::triangles::{Triangles, Vertex, open_edges};
 use crate::space::{Metres, TileId, Volume};
 use crate::tiles::{Stamp, Weight};
 use glam::{DVec2, DVec3, Vec2, Vec3};
-use rustc_hash::FxHashSet;
 use std::sync::OnceLock;
 
 /// Squares along the side of a patch by which a point finds its triangle.
@@ -62,7 +61,7 @@ impl Patch {
 
         let (mut rim, mut borders, continues) = (Vec::new(), [const { Vec::new() }; 4], layout.continues(tile));
         let along = |index: u16, axis: usize| vertices[usize::from(index)].position[axis];
-        for edge in open_edges(&indices) {
+        for edge in open_edges(indices.as_chunks().0, vertices.len()) {
             let lies_on = |border: usize| edge.iter().all(|end| along(*end, border % 2) == [0.0, side][border / 2]);
             match (0..4).find(|border| continues[*border] && lies_on(*border)) {
                 // Anticlockwise, the west and north sides run backwards.
@@ -146,17 +145,4 @@ impl Patch {
         }
         (starts, lists)
     }
-}
-
-/// The edges that only one triangle has, in that triangle's direction.
-fn open_edges(indices: &[u16]) -> Vec<[u16; 2]> {
-    let mut unmatched = FxHashSet::<(u16, u16)>::with_capacity_and_hasher(512, Default::default());
-    for (from, to) in indices.as_chunks().0.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]) {
-        if !unmatched.remove(&(to, from)) {
-            unmatched.insert((from, to));
-        }
-    }
-    let mut edges: Vec<[u16; 2]> = unmatched.into_iter().map(Into::into).collect();
-    edges.sort_unstable();
-    edges
 }

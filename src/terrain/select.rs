@@ -11,7 +11,8 @@ use crate::tiles::{Fetched, Loader};
 use glam::{DVec2, DVec3};
 use std::sync::Arc;
 
-/// Less a tile's level. Patches go a little ahead of textures, which are chosen by them.
+/// Less a tile's level. Patches go a little ahead of textures, which are chosen by them. After an edit it is plus the
+/// level: the old ancestors still lead the way, and a drag would keep the workers from ever getting past them.
 const PRIORITY: f32 = 2.0;
 /// The share of a grade's range of distances over which it grows out of the one before. More is gentler, and draws
 /// nearer to the threshold.
@@ -31,6 +32,15 @@ pub(crate) struct Detail {
     pub max_error: Pixels,
     /// Whether what the ground hides is left out.
     pub occlusion: bool,
+    /// The height down to which sides hang from the rim, if any do. A patch counts as seen when its side is.
+    pub floor: Option<Metres>,
+}
+
+/// A node as the loader has it.
+struct Found {
+    node: Arc<Node>,
+    /// Whether it is from before an edit.
+    is_stale: bool,
 }
 
 /// What a view makes of an error in one tile.
@@ -47,7 +57,7 @@ pub(super) struct Walk<'a> {
     view: &'a View,
     /// A neighbour's wall may reach into the picture from a tile that is just outside it.
     wider_view: View,
-    max_error: Pixels,
+    detail: Detail,
     selection: Selection,
 }
 
@@ -68,11 +78,11 @@ impl<'a> Walk<'a> {
             ..Selection::default()
         };
         let wider_view = view.cropped(DVec2::splat(-margin), view.size + 2 * margin as u32);
-        Self { nodes, links, loader, view, wider_view, max_error: detail.max_error, selection }
+        Self { nodes, links, loader, view, wider_view, detail, selection }
     }
 
     pub fn run(mut self, sketch: &Arc<Sketch>) -> Selection {
-        if let Some(root) = self.fetch(TileId::ROOT) {
+        if let Some(root) = self.fetch(TileId::ROOT, false) {
             self.visit(TileId::ROOT, &root, None);
         } else if self.nodes.survey.is_slow()
             && let Fetched::Ready(node) = self.loader.request(sketch, TileId::ROOT, PRIORITY + 1.0)
@@ -84,34 +94,46 @@ impl<'a> Walk<'a> {
         self.selection
     }
 
-    fn fetch(&mut self, tile: TileId) -> Option<Arc<Node>> {
-        let fetched = self.loader.request(self.nodes, tile, PRIORITY - f32::from(tile.level));
+    fn fetch(&mut self, tile: TileId, is_edited: bool) -> Option<Found> {
+        let priority = PRIORITY + f32::from(tile.level) * if is_edited { 1.0 } else { -1.0 };
+        let fetched = self.loader.request(self.nodes, tile, priority);
         self.selection.complete &= matches!(fetched, Fetched::Ready(_));
         match fetched {
-            Fetched::Ready(node) | Fetched::Stale(node) => Some(node),
+            Fetched::Ready(node) => Some(Found { node, is_stale: false }),
+            Fetched::Stale(node) => Some(Found { node, is_stale: true }),
             Fetched::Missing => None,
         }
     }
 
-    fn visit(&mut self, tile: TileId, node: &Arc<Node>, parent: Option<&Arc<Node>>) {
+    fn visit(&mut self, tile: TileId, Found { node, is_stale }: &Found, parent: Option<&Arc<Node>>) {
         let (scale, finest) = (self.scale(node), node.finest());
         if finest.error <= scale.tolerance || self.is_leaf(tile, node, &scale) {
             return self.draw(tile, node, parent, &scale);
         }
+        // Stand-ins wait for a sibling that is there. If none is, the patch need not be cut.
+        let (mut missing, mut is_split) = (Vec::new(), false);
         for child in self.front_to_back(tile) {
-            if !self.shows(child, node, |group| group.lies_in(child), DESCENDANT_ERROR * finest.error) {
+            if !self.shows(node, |group| group.lies_in(child), DESCENDANT_ERROR * finest.error) {
                 continue;
             }
-            match self.fetch(child) {
-                Some(fetched) => self.visit(child, &fetched, Some(node)),
-                None => self.stand_in(child, node, &scale),
+            let found = self.fetch(child, *is_stale);
+            missing.extend(found.is_none().then_some(child));
+            is_split |= found.is_some();
+            if is_split {
+                missing.drain(..).for_each(|child| self.stand_in(child, node, &scale));
             }
+            if let Some(found) = found {
+                self.visit(child, &found, Some(node));
+            }
+        }
+        if !missing.is_empty() {
+            self.place(finest.clone(), 0.0, node, &scale);
         }
     }
 
     fn is_leaf(&self, tile: TileId, node: &Node, scale: &Scale) -> bool {
         let (side, cell) = (self.nodes.layout().tree.tile_side(tile.level), f64::from(node.traits.finest_cell));
-        let smallest = (SMALLEST_TILE * self.max_error / self.view.exaggeration.max(1.0)).clamp(12.0, 48.0);
+        let smallest = (SMALLEST_TILE * self.detail.max_error / self.view.exaggeration.max(1.0)).clamp(12.0, 48.0);
         node.traits.is_exact() || (side < smallest * scale.pixel && (cell < scale.pixel / 2.0 || side < 16.0 * cell))
     }
 
@@ -124,7 +146,7 @@ impl<'a> Walk<'a> {
         let spare = (scale.tolerance - patch.error) / (coarse_error - patch.error);
         // A tile that only its parent's holes or a plan's loose tolerance brought here has no coarser self to match.
         let mut blend = if spare.is_finite() { (1.0 - (1.0 - spare) / BLENDED_SHARE).clamp(0.0, 1.0) } else { 0.0 };
-        if !self.shows(tile, node, |_| true, patch.error + (coarse_error - patch.error) * blend) {
+        if !self.shows(node, |_| true, patch.error + (coarse_error - patch.error) * blend) {
             return;
         }
         if let Some(parent) = linked_to.filter(|_| blend > 0.0) {
@@ -141,7 +163,7 @@ impl<'a> Walk<'a> {
     }
 
     fn stand_in(&mut self, tile: TileId, parent: &Arc<Node>, scale: &Scale) {
-        self.place(Arc::new(parent.finest().quadrant(self.nodes.layout(), tile)), 0.0, parent, scale);
+        self.place(parent.quadrant(self.nodes.layout(), tile).clone(), 0.0, parent, scale);
     }
 
     fn place(&mut self, patch: Arc<Patch>, blend: f32, node: &Arc<Node>, scale: &Scale) {
@@ -160,13 +182,13 @@ impl<'a> Walk<'a> {
         let view = self.view;
         let pixel = node.groups.iter().map(|group| view.finest_pixel(group.volume)).fold(f64::INFINITY, f64::min);
         let loosest = match view.is_perspective() {
-            true => pixel * (LOOSEST * self.max_error).min(0.05 / view.pixel_size(1.0)),
-            false => pixel * LOOSEST_IN_PARALLEL * self.max_error,
+            true => pixel * (LOOSEST * self.detail.max_error).min(0.05 / view.pixel_size(1.0)),
+            false => pixel * LOOSEST_IN_PARALLEL * self.detail.max_error,
         } / view.exaggeration.max(0.01);
         // A smaller rise moves a point by at most its share of what the loosest does.
         let rises = node.groups.iter().map(|group| view.projected_rise(group.volume, loosest) / loosest);
         let pixels_per_metre = rises.fold(if node.traits.is_ragged() { pixel.recip() } else { 0.0 }, f64::max);
-        Scale { pixels_per_metre, tolerance: (self.max_error / pixels_per_metre).min(loosest), pixel }
+        Scale { pixels_per_metre, tolerance: (self.detail.max_error / pixels_per_metre).min(loosest), pixel }
     }
 
     fn front_to_back(&self, tile: TileId) -> impl Iterator<Item = TileId> + use<> {
@@ -179,27 +201,29 @@ impl<'a> Walk<'a> {
         (0..4).map(move |step| children[nearest ^ step]).filter(move |child| layout.has(*child))
     }
 
-    /// Whether anything within `error` of the chosen groups of `node`, which make up `tile`, can be seen.
-    fn shows(&mut self, tile: TileId, node: &Node, chosen: impl Fn(&Group) -> bool, error: Metres) -> bool {
-        let reach = if node.traits.is_ragged() { DVec3::splat(error) } else { DVec3::Z * error };
+    /// Whether anything within `error` of the chosen groups of `node` can be seen.
+    fn shows(&mut self, node: &Node, chosen: impl Fn(&Group) -> bool, error: Metres) -> bool {
+        let (is_ragged, layout, eye) = (node.traits.is_ragged(), self.nodes.layout(), self.view.camera.eye);
+        let reach = if is_ragged { DVec3::splat(error) } else { DVec3::Z * error };
         let widen = |volume: Volume| Volume { min: volume.min - reach, max: volume.max + reach };
-        let visible = |volume: Volume| self.wider_view.sees(widen(volume)) && !self.selection.hides(widen(volume));
+        let sees_outside = !self.view.is_perspective() || !layout.bounds.contains(eye.truncate());
+        let has_facing_rim = |volume: &Volume| {
+            is_ragged || (sees_outside && volume.bounds().grown(1e-3).union(layout.bounds) != layout.bounds)
+        };
+        let visible = |volume: Volume| {
+            let mut volume = widen(volume);
+            if let Some(floor) = self.detail.floor.filter(|_| has_facing_rim(&volume)) {
+                volume.min.z = volume.min.z.min(floor);
+            }
+            self.wider_view.sees(volume) && !self.selection.hides(volume)
+        };
         let groups = || node.groups.iter().filter(|group| chosen(group));
         if groups().any(|group| visible(group.volume) && node.volumes_in(group).any(visible)) {
             return true;
         }
         // What is not drawn can still let rays in under what is: at its edges, or because the eye is beneath it.
-        let (eye, layout) = (self.view.camera.eye, self.nodes.layout());
-        let is_open = node.traits.is_ragged() || layout.continues(tile).contains(&false);
         let Some(horizon) = &mut self.selection.horizon else { return false };
-        for volume in groups().map(|group| widen(group.volume)) {
-            let is_near_edge =
-                node.traits.is_ragged() || volume.bounds().grown(1e-3).union(layout.bounds) != layout.bounds;
-            let faces_eye = node.traits.is_ragged() || !layout.bounds.contains(eye.truncate());
-            if is_open && is_near_edge && faces_eye {
-                horizon.add_gap(volume);
-            }
-        }
+        groups().map(|group| widen(group.volume)).filter(has_facing_rim).for_each(|volume| horizon.add_gap(volume));
         let under_eye = groups().filter(|group| group.volume.bounds().contains(eye.truncate()));
         let mut blocks = under_eye.flat_map(|group| node.volumes_in(group)).map(widen);
         if blocks.any(|volume| volume.bounds().contains(eye.truncate()) && eye.z <= volume.max.z) {

@@ -10,8 +10,9 @@ use std::collections::BinaryHeap;
 /// The vertex counts at which a mesh is kept. A child starts from about a quarter of the last. More steps waste fewer
 /// triangles in a frame and take longer to make; a higher last one means fewer draw calls and looser bounds.
 const GRADES: [usize; 4] = [100, 280, 470, 760];
-/// A thorough measurement finds spots that the rough one missed. Those this much worse than the rest are mended.
-const OUTLIER: f32 = 1.1;
+/// An insertion can make its surroundings worse, and a thorough measurement finds spots that the rough one missed.
+/// Before a mesh is kept, those that are this much worse than the least error so far are mended.
+const OUTLIER: f32 = 1.08;
 /// Insertion stops this near to the least error that the lattice can show.
 const NEAR_FLOOR: f32 = 1.15;
 /// Lattice cells between the vertices of a grid patch.
@@ -88,12 +89,15 @@ struct Mesher<'a> {
     /// The bits of an error above the index of its face. Entries that a later measurement overtook are skipped.
     queue: BinaryHeap<u64>,
     floor: f32,
+    /// The least that the worst error has been.
+    least: f32,
 }
 
 impl<'a> Mesher<'a> {
     fn new(field: &'a Field, creases: &[[Vec3; 2]]) -> Self {
         let (mesh, floor) = (ConstrainedDelaunayTriangulation::new(), field.floor * NEAR_FLOOR + field.precision);
-        let mut mesher = Self { field, mesh, measurements: Vec::new(), queue: BinaryHeap::new(), floor };
+        let mut mesher =
+            Self { field, mesh, measurements: Vec::new(), queue: BinaryHeap::new(), floor, least: f32::MAX };
         let [low, high] = field.domain;
         for corner in [low, low.with_x(high.x), high, low.with_y(high.y)] {
             let _ = mesher.mesh.insert(Site(field.point(corner)));
@@ -113,7 +117,7 @@ impl<'a> Mesher<'a> {
 
     fn grade(&mut self, vertices: usize) -> Grade {
         self.refine(vertices, self.floor, Care::Rough);
-        let target = self.floor.max(self.worst_error() * OUTLIER);
+        let target = self.floor.max(self.least * OUTLIER);
         for face in self.mesh.fixed_inner_faces() {
             if self.measurements[face.index()].is_some_and(|measurement| measurement.care == Care::Rough) {
                 self.measure(face, Care::Thorough);
@@ -181,10 +185,14 @@ impl<'a> Mesher<'a> {
     fn worst_error(&mut self) -> f32 {
         while let Some(&entry) = self.queue.peek() {
             match self.current(entry) {
-                Some(measurement) => return measurement.worst.error,
+                Some(Measurement { worst, .. }) => {
+                    self.least = self.least.min(worst.error);
+                    return worst.error;
+                }
                 None => self.queue.pop(),
             };
         }
+        self.least = 0.0;
         0.0
     }
 

@@ -147,6 +147,11 @@ impl Surface {
         at_work.fold(self.family(), |stamp, shaper| stamp.and(&shaper))
     }
 
+    /// Whether all within `bounds` is the first source as it is, with nothing set into it and no shaper at work.
+    pub fn is_plain(&self, bounds: Bounds) -> bool {
+        self.stamp(bounds) == self.family() && self.ground.insets_in(bounds).next().is_none()
+    }
+
     pub(super) fn ground(&self) -> &Arc<Ground> {
         &self.ground
     }

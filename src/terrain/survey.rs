@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::space::{Bounds, Grid, Lattice, Metres, TileId};
 use crate::tiles::{Kernel, Producer, Stamp, Tiles};
 use glam::{DVec2, DVec3, dvec2};
+use std::f64::consts::FRAC_1_SQRT_2;
 use std::sync::Arc;
 
 /// Changes whenever stored envelopes would come out differently.
@@ -229,7 +230,8 @@ fn change_by_shapers(surface: &Surface, lattice: &Lattice, heights: &Grid<f32>) 
     let corners = || (0..CELLS).step_by(SHAPER_SQUARE);
     for (x, y) in corners().flat_map(|y| corners().map(move |x| (x, y))) {
         let square = Bounds { min: lattice.point(x, y), max: lattice.point(x + SHAPER_SQUARE, y + SHAPER_SQUARE) };
-        let missed = surface.unseen_change(square, lattice.spacing).min(lattice.spacing / 2.0) as f32;
+        // At 45 degrees, a detail is no taller than its distance from the nearest sample.
+        let missed = surface.unseen_change(square, lattice.spacing).min(lattice.spacing * FRAC_1_SQRT_2) as f32;
         for row in y..=y + SHAPER_SQUARE {
             unseen.row_mut(row)[x..=x + SHAPER_SQUARE].iter_mut().for_each(|unseen| *unseen = unseen.max(missed));
         }

@@ -1,6 +1,7 @@
 //! A triangulated irregular network as a height function.
 
 use super::mend::mend;
+use super::triangles::{open_edges, sides};
 use crate::error::{Error, Result};
 use crate::formats::mesh::Mesh;
 use crate::space::crs::Frame;
@@ -10,7 +11,6 @@ use crate::warnings::warn;
 use glam::{DVec2, DVec3};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
-use rustc_hash::FxHashSet;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
@@ -71,7 +71,7 @@ impl Tin {
         let used = triangles.as_flattened();
         let bounds = around(used);
         let range = used.iter().map(at).fold((f64::MAX, f64::MIN), |(low, high), p| (low.min(p.z), high.max(p.z)));
-        let outline = outline(&triangles);
+        let outline = open_edges(&triangles, vertices.len());
         let coordinates: Vec<u64> = vertices.iter().flat_map(|vertex| vertex.to_array().map(f64::to_bits)).collect();
         Ok(Self {
             stamp: Stamp::default().and(&(coordinates, used, breaklines.as_flattened())),
@@ -146,22 +146,6 @@ fn plane_within([a, b, c]: [DVec3; 3]) -> impl Fn(DVec2) -> Option<Metres> {
         let (u, v) = (offset.perp_dot(ac.truncate()) * scale, ab.truncate().perp_dot(offset) * scale);
         (u.min(v).min(1.0 - u - v) >= -EDGE_SLACK).then_some(a.z + u * ab.z + v * ac.z)
     }
-}
-
-fn sides([a, b, c]: [u32; 3]) -> [[u32; 2]; 3] {
-    [[a, b], [b, c], [c, a]]
-}
-
-fn outline(triangles: &[[u32; 3]]) -> Vec<[u32; 2]> {
-    let mut unmatched = FxHashSet::default();
-    for [from, to] in triangles.iter().flat_map(|face| sides(*face)) {
-        if !unmatched.remove(&[to, from]) {
-            unmatched.insert([from, to]);
-        }
-    }
-    let mut outline: Vec<_> = unmatched.into_iter().collect();
-    outline.sort_unstable();
-    outline
 }
 
 /// A quarter of the width of the narrow faces, the very narrowest aside, which are mostly accidents.

@@ -2,7 +2,8 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::hash::Hash;
 
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
@@ -46,9 +47,10 @@ impl Triangles {
     pub fn clipped(&self, keep: impl Fn(&Vertex) -> bool, cut: impl Fn(&Vertex, &Vertex) -> Vertex) -> Self {
         let kept: Vec<bool> = self.vertices.iter().map(keep).collect();
         let (mut part, mut made) = (Self::default(), FxHashMap::<[u16; 2], u16>::default());
-        for &[a, b, c] in self.indices.as_chunks().0 {
-            let mut polygon = Vec::with_capacity(4);
-            for (from, to) in [(a, b), (b, c), (c, a)] {
+        let (faces, mut polygon) = (self.indices.as_chunks::<3>().0.iter(), Vec::new());
+        for face in faces.filter(|face| face.iter().any(|index| kept[usize::from(*index)])) {
+            polygon.clear();
+            for [from, to] in sides(*face) {
                 let (from_kept, to_kept) = (kept[usize::from(from)], kept[usize::from(to)]);
                 let crossing = (from_kept != to_kept).then_some(if from_kept { [from, to] } else { [to, from] });
                 for edge in from_kept.then_some([from, from]).into_iter().chain(crossing) {
@@ -87,4 +89,40 @@ impl Triangles {
         }
         self
     }
+}
+
+pub(super) fn sides<I: Copy>([a, b, c]: [I; 3]) -> [[I; 2]; 3] {
+    [[a, b], [b, c], [c, a]]
+}
+
+/// The edges that only one of the faces has, in that face's direction and in order.
+pub(super) fn open_edges<I: Copy + Ord + Hash + Into<u64>>(faces: &[[I; 3]], vertices: usize) -> Vec<[I; 2]> {
+    // The edges that leave an inner vertex go where those that reach it come from, so a sum over them cancels.
+    let mut balances = vec![0u64; vertices];
+    for face in faces {
+        let corners = face.map(Into::<u64>::into);
+        let marks = corners.map(scrambled);
+        for (corner, next, last) in [(0, 1, 2), (1, 2, 0), (2, 0, 1)] {
+            let balance = &mut balances[corners[corner] as usize];
+            *balance = balance.wrapping_add(marks[next]).wrapping_sub(marks[last]);
+        }
+    }
+    let is_outer = |vertex: I| balances[vertex.into() as usize] != 0;
+    let mut unmatched = FxHashSet::default();
+    for face in faces.iter().filter(|[a, b, _]| is_outer(*a) || is_outer(*b)) {
+        for [from, to] in sides(*face) {
+            if is_outer(from) && is_outer(to) && !unmatched.remove(&[to, from]) {
+                unmatched.insert([from, to]);
+            }
+        }
+    }
+    let mut edges: Vec<_> = unmatched.into_iter().collect();
+    edges.sort_unstable();
+    edges
+}
+
+/// Far from linear, so that the marks of different vertices do not add up alike.
+fn scrambled(number: u64) -> u64 {
+    let spread = (number + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (spread ^ spread >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93)
 }
