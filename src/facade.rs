@@ -1,10 +1,10 @@
 //! The public library. Whatever is here must keep working in every later version, so it is kept small.
 
-use crate::error::{Error, Result};
-use crate::export::{self, DEFAULT_SAMPLES};
+use crate::error::Result;
+use crate::export::{self, DEFAULT_SAMPLES, Still};
 use crate::input::open_document;
 use crate::layers::{Library, Map};
-use crate::render::{Canvas, Patience, Shot, headless_gpu};
+use crate::render::{Shot, headless_gpu};
 use crate::scene::{Command, Framing};
 use crate::space::{Bounds, Grid};
 use crate::tiles::Tiles;
@@ -43,24 +43,16 @@ impl Scene {
         self.map.surface().height(self.map.frame().world_from_crs(dvec2(x, y)))
     }
 
-    /// Draws one antialiased picture, `size` pixels wide and tall. It needs OpenGL 3.3 but no display.
+    /// Draws one antialiased picture into memory, `size` pixels wide and tall. It needs OpenGL 3.3 but no display.
     pub fn render(&self, camera: &Camera, size: [u32; 2]) -> Result<Picture> {
-        let (size, gpu) = (UVec2::from(size), headless_gpu()?);
-        if size.min_element() == 0 || size.max_element() > gpu.largest_side() {
-            let mend = format!("choose sides from 1 to {} pixels", gpu.largest_side());
-            return Err(Error::new(format!("a picture cannot be {} x {}", size.x, size.y)).mend(mend));
-        }
+        let size = UVec2::from(size);
+        export::check_size(size)?;
         let (map, framing) = match &camera.0 {
             Choice::Framing(framing) => (self.map.reopen((*self.map.scene).clone())?, framing.clone()),
             Choice::View(name) => self.map.in_view(name.as_deref())?,
         };
-        let mut canvas = Canvas::new(&gpu, &map.stage.tiles);
-        canvas.draw(
-            &map,
-            &Shot::new(map.view(map.camera(&framing, size)?, size), DEFAULT_SAMPLES),
-            Patience::Complete,
-        )?;
-        Ok(Picture(canvas.read()))
+        let shot = Shot::new(map.view(map.camera(&framing, size)?, size), DEFAULT_SAMPLES);
+        Still::new(&headless_gpu()?, &map, shot, None).pixels(&map).map(Picture)
     }
 }
 

@@ -18,7 +18,7 @@ mod window;
 
 use crate::error::Result;
 use crate::warnings;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use std::process::ExitCode;
 
 /// A viewer and editor for layered 3D maps.
@@ -83,7 +83,7 @@ impl Arguments {
             Some(Command::Cache(command)) => command.run(),
             Some(Command::Reference(command)) => command.run(),
             Some(Command::Schema(command)) => command.run(),
-            Some(Command::Completions(command)) => command.run(),
+            Some(Command::Completions(command)) => command.run(Self::command()),
         }
     }
 }

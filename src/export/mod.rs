@@ -2,10 +2,15 @@
 
 pub(crate) mod film;
 pub(crate) mod flight;
+pub(crate) mod measure;
 pub(crate) mod model;
+mod paper;
 mod picture;
+mod still;
 
-pub(crate) use picture::save_picture;
+pub(crate) use paper::{NOMINAL_DPI, PRINT_DPI, Paper};
+pub(crate) use picture::{PictureFile, check_size, png, save_picture};
+pub(crate) use still::{Still, is_opaque, without_backdrop};
 
 /// Enough to smooth edges and lines, at four times the drawing.
 pub(crate) const DEFAULT_SAMPLES: u32 = 4;

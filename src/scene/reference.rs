@@ -1,1 +1,0 @@
-//! The reference and the JSON Schema, written from the declared keys.
