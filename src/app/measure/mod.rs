@@ -1,0 +1,6 @@
+//! Measuring over the ground.
+
+use super::kit::Kit;
+
+/// SKELETON
+pub(super) fn install(_kit: &mut Kit) {}

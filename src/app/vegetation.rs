@@ -1,0 +1,6 @@
+//! Vegetation in the window.
+
+use super::kit::Kit;
+
+/// SKELETON
+pub(super) fn install(_kit: &mut Kit) {}
