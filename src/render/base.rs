@@ -4,11 +4,14 @@ use super::gpu::GlResult;
 use super::pass::Pass;
 use super::step::{Staging, Step, Work};
 use crate::error::Result;
-use crate::space::Ray;
+use crate::space::{Pixels, Ray};
 use crate::tiles::Stamp;
 use glam::DVec3;
 use glium::index::{NoIndices, PrimitiveType};
 use glium::{Surface, VertexBuffer, implement_vertex, uniform};
+
+/// The rims of neighbouring patches do not quite meet, so each side runs on by this much.
+const LAP: Pixels = 0.6;
 
 #[derive(Clone, Copy)]
 struct SideVertex {
@@ -32,7 +35,9 @@ impl Step for Base {
         let (view, eye) = (&shot.view, shot.view.camera.eye);
         let Ray { direction, .. } = view.ray(glam::DVec2::ZERO);
         for [from, to] in selection.rim() {
-            let outward = -(to - from).truncate().normalize_or_zero().perp();
+            let along = (to - from).truncate().normalize_or_zero();
+            let (outward, lap) = (-along.perp(), (along * LAP * view.pixel_size(view.depth(from))).extend(0.0));
+            let [from, to] = [from - lap, to + lap];
             let sight = if view.is_perspective() { from - eye } else { direction };
             if outward.dot(sight.truncate()) < -1e-9 {
                 let vertex = |point: DVec3, rise: f32| SideVertex {

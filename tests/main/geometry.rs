@@ -251,7 +251,7 @@ fn the_base_block_reaches_its_depth() {
     studio.write("scene.toml", format!("{SHADED}[base]\ndepth = 150\ncolor = '#ff0000'\n"));
     let camera = Pinhole::new(dvec3(500.0, -1500.0, 400.0), dvec3(500.0, 0.0, 100.0));
     let picture = studio.render(&format!("scene.toml {} --samples 1", camera.options()));
-    let side: Vec<_> = (0..400).filter(|row| matches!(picture.at(320, *row), [100.., 0, 0, _])).collect();
+    let side: Vec<_> = (0..400).filter(|row| matches!(picture.at(320, *row), [100..=255, 0, 0, _])).collect();
     let [top, foot] = [199.0, -50.0].map(|height| camera.pixel(dvec3(500.0, 0.0, height)).y);
     assert!((side[0] as f64 - top).abs() < 2.0 && (side[side.len() - 1] as f64 + 1.0 - foot).abs() < 1.0, "{side:?}");
     assert_eq!(enclosed_background(&picture), 0);
