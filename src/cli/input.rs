@@ -1,7 +1,7 @@
 //! The arguments that name what to open.
 
 use super::terminal::progress;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::input::open_document;
 use crate::layers::{Library, Map};
 use crate::scene::{Command, Document, KeyPath};
@@ -50,17 +50,7 @@ impl Input {
 
     /// Refuses an output that is one of the files that `map` was opened from.
     pub fn protect(&self, map: &Map, output: &Path) -> Result<()> {
-        let Ok(written) = output.canonicalize() else { return Ok(()) };
-        let is_written = |input: &PathBuf| {
-            input.canonicalize().is_ok_and(|input| {
-                input == written || (input.is_dir() && written.starts_with(input) && written.is_file())
-            })
-        };
-        match self.paths.iter().chain(&map.library.files()).any(is_written) {
-            true => Err(Error::new("this is one of the inputs, which are never overwritten")
-                .in_file(output)
-                .mend("choose another name")),
-            false => Ok(()),
-        }
+        self.paths.iter().for_each(|path| _ = map.library.identify_file(path));
+        map.library.protect(output)
     }
 }

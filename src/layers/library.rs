@@ -1,6 +1,6 @@
 //! What has been opened so far, so that a changed scene reopens only what changed.
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::vector::{self, Vectors};
 use crate::formats::{Source, raster};
 use crate::space::crs::Frame;
@@ -77,6 +77,16 @@ impl Library {
     /// Every data file that was asked for.
     pub fn files(&self) -> Vec<PathBuf> {
         self.shelves.lock().files.keys().cloned().collect()
+    }
+
+    /// Refuses an output that would replace one of the files.
+    pub fn protect(&self, output: &Path) -> Result<()> {
+        let Some(written) = output.canonicalize().ok().filter(|written| written.is_file()) else { return Ok(()) };
+        if self.files().iter().any(|input| input.canonicalize().is_ok_and(|input| written.starts_with(input))) {
+            let error = Error::new("this is one of the inputs, which are never overwritten");
+            return Err(error.in_file(output).mend("choose another name"));
+        }
+        Ok(())
     }
 
     /// Looks at the files again. If one has changed, the next map to be opened reads it anew.

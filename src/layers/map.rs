@@ -49,6 +49,7 @@ pub(crate) struct StackedLayer {
 impl Map {
     /// Fails if the terrain or a lens does; see `check` for the layers.
     pub fn open(scene: Arc<Scene>, library: &Arc<Library>) -> Result<Self> {
+        note_files(&scene, library);
         let ground = open_ground(&scene, library)?;
         let (raw, heights) = (&ground.surface, ground.heights);
         let opening = Opening { scene: &scene, library, surface: raw, heights };
@@ -205,6 +206,16 @@ impl StackedLayer {
             paint: shown.and_then(|(layer, _)| layer.paint(stage)),
             mask: shown.and_then(|(_, mask)| Some(mask.as_ref()?.paint(stage))),
             content: opened.map(|(layer, _)| layer),
+        }
+    }
+}
+
+/// Has the library watch and protect the files that are read without it.
+fn note_files(scene: &Scene, library: &Library) {
+    let of_layers = scene.layers.iter().flat_map(|layer| ["preset", "ramp", "style"].map(|key| layer.entry.key(key)));
+    for entry in of_layers.chain([scene.entry.key("edits")]) {
+        if let Some(name) = entry.value.as_str().filter(|name| name.contains('.')) {
+            library.identify_file(&entry.resolve(name));
         }
     }
 }

@@ -4,9 +4,11 @@ use super::gpu::GlResult;
 use super::pass::Pass;
 use super::step::{Staging, Step, Work};
 use crate::error::Result;
-use crate::space::{Pixels, Ray};
+use crate::space::{Bounds, Metres, Pixels, Ray};
+use crate::terrain::Selection;
 use crate::tiles::Stamp;
-use glam::DVec3;
+use glam::{DVec2, DVec3, I64Vec2};
+use rustc_hash::FxHashMap;
 use glium::index::{NoIndices, PrimitiveType};
 use glium::{Surface, VertexBuffer, implement_vertex, uniform};
 
@@ -33,13 +35,14 @@ impl Step for Base {
         self.vertices.clear();
         let Some(floor) = map.floor() else { return Ok(Work::default()) };
         let (view, eye) = (&shot.view, shot.view.camera.eye);
-        let Ray { direction, .. } = view.ray(glam::DVec2::ZERO);
+        let Ray { direction, .. } = view.ray(DVec2::ZERO);
+        let facings = Facings::new(selection, map.volume.bounds());
         for [from, to] in selection.rim() {
             let along = (to - from).truncate().normalize_or_zero();
-            let (outward, lap) = (-along.perp(), (along * LAP * view.pixel_size(view.depth(from))).extend(0.0));
-            let [from, to] = [from - lap, to + lap];
+            let lap = (along * LAP * view.pixel_size(view.depth(from))).extend(0.0);
             let sight = if view.is_perspective() { from - eye } else { direction };
-            if outward.dot(sight.truncate()) < -1e-9 {
+            if along.perp_dot(sight.truncate()) > 1e-9 {
+                let (outward, [from, to]) = (facings.outward([from, to]), [from - lap, to + lap]);
                 let vertex = |point: DVec3, rise: f32| SideVertex {
                     offset: (point - eye).as_vec3().into(),
                     outward: outward.as_vec2().into(),
@@ -61,5 +64,34 @@ impl Step for Base {
         let vertices = VertexBuffer::new(pass.gpu, &self.vertices).gl()?;
         let uniforms = pass.uniforms_with_stack(uniform! { side_color: base.color.to_unit() });
         pass.space()?.draw(&vertices, NoIndices(PrimitiveType::TrianglesList), &program, &uniforms, &pass.solid()).gl()
+    }
+}
+
+/// Which way the rim faces on the whole. Its short edges point every way, and would streak the sides if lit by themselves.
+struct Facings {
+    cell: Metres,
+    /// The sum of the edges that end in each cell.
+    runs: FxHashMap<I64Vec2, DVec2>,
+}
+
+impl Facings {
+    fn new(selection: &Selection, terrain: Bounds) -> Self {
+        let mut facings = Self { cell: terrain.size().max_element() / 64.0, runs: FxHashMap::default() };
+        for [from, to] in selection.rim() {
+            for cell in facings.cells([from, to]) {
+                *facings.runs.entry(cell).or_default() += (to - from).truncate().clamp_length_max(facings.cell);
+            }
+        }
+        facings
+    }
+
+    fn cells(&self, edge: [DVec3; 2]) -> [I64Vec2; 2] {
+        edge.map(|end| (end.truncate() / self.cell).floor().as_i64vec2())
+    }
+
+    fn outward(&self, [from, to]: [DVec3; 2]) -> DVec2 {
+        let own = (to - from).truncate();
+        let around = || self.cells([from, to]).iter().map(|cell| self.runs[cell]).sum();
+        -if own.length() > self.cell / 3.0 { own } else { around() }.normalize_or_zero().perp()
     }
 }
