@@ -8,12 +8,14 @@ use crate::space::{Bounds, Metres, Pixels, Ray};
 use crate::terrain::Selection;
 use crate::tiles::Stamp;
 use glam::{DVec2, DVec3, I64Vec2};
-use rustc_hash::FxHashMap;
 use glium::index::{NoIndices, PrimitiveType};
 use glium::{Surface, VertexBuffer, implement_vertex, uniform};
+use rustc_hash::FxHashMap;
 
 /// The rims of neighbouring patches do not quite meet, so each side runs on by this much.
 const LAP: Pixels = 0.6;
+/// Covers the pinholes that rounding leaves between a side and the ground.
+const LIFT: Pixels = 0.1;
 
 #[derive(Clone, Copy)]
 struct SideVertex {
@@ -39,10 +41,12 @@ impl Step for Base {
         let facings = Facings::new(selection, map.volume.bounds());
         for [from, to] in selection.rim() {
             let along = (to - from).truncate().normalize_or_zero();
-            let lap = (along * LAP * view.pixel_size(view.depth(from))).extend(0.0);
+            let pixel = view.pixel_size(view.depth(from));
+            let (lap, lift) =
+                ((to - from).normalize_or_zero() * LAP * pixel, DVec3::Z * LIFT * pixel / view.exaggeration);
             let sight = if view.is_perspective() { from - eye } else { direction };
             if along.perp_dot(sight.truncate()) > 1e-9 {
-                let (outward, [from, to]) = (facings.outward([from, to]), [from - lap, to + lap]);
+                let (outward, [from, to]) = (facings.outward([from, to]), [from - lap + lift, to + lap + lift]);
                 let vertex = |point: DVec3, rise: f32| SideVertex {
                     offset: (point - eye).as_vec3().into(),
                     outward: outward.as_vec2().into(),
