@@ -11,8 +11,9 @@ use zip::ZipArchive;
 
 /// Of one file, which is held in memory once unzipped.
 const MAX_UNZIPPED_BYTES: u64 = 2 << 30;
-/// Deflate expands no more than this.
-const MAX_ZIP_RATIO: u64 = 1032;
+/// A file that unzips to more than `ALWAYS_UNZIPPED_BYTES` may be at most this many times the size of its archive.
+const MAX_ZIP_RATIO: u64 = 500;
+const ALWAYS_UNZIPPED_BYTES: u64 = 64 << 20;
 /// Of a header, world file or other small companion.
 const MAX_SIDECAR_BYTES: u64 = 64 << 20;
 
@@ -172,8 +173,9 @@ impl Unzipped {
         if length > MAX_UNZIPPED_BYTES {
             return Err(Error::new("it would unzip to more than the limit of 2 GiB").mend("unzip it first"));
         }
-        if length > zipped.length().saturating_mul(MAX_ZIP_RATIO) {
-            return Err(damaged("it is too short for the size that it would unzip to"));
+        if length > zipped.length().saturating_mul(MAX_ZIP_RATIO).max(ALWAYS_UNZIPPED_BYTES) {
+            return Err(Error::new(format!("it would unzip to more than the limit of {MAX_ZIP_RATIO} times its size"))
+                .mend("unzip it first, or if it is truncated, download it again"));
         }
         let version = hash(&(zipped.version(), index));
         let unzip = move || {

@@ -126,9 +126,11 @@ fn value_range(raster: &dyn Raster, band: usize, budget: u64) -> Result<Option<(
     let range = (0..taken.element_product()).into_par_iter().map(|index| {
         let place = (uvec2(index % taken.x, index / taken.x).as_dvec2() + 0.5) * blocks.as_dvec2() / taken.as_dvec2();
         let window = Window { corner: place.as_uvec2() * block, size: block }.intersection(Window::whole(size));
+        let window = if raster.is_uniform(overview, window)? { Window { size: UVec2::ONE, ..window } } else { window };
         Ok(raster.values(overview, window, band)?.cells.iter().fold(nothing, |range, &cell| widen(range, (cell, cell))))
     });
     let (low, high) = range.try_reduce(|| nothing, |a, b| Result::<_>::Ok(widen(a, b)))?;
+    raster::warn_of_undeclared_nodata(info, [low, high]);
     Ok((low <= high).then_some((low, high)))
 }
 

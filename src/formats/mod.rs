@@ -8,9 +8,11 @@ pub(crate) mod mesh;
 pub(crate) mod ramp;
 pub(crate) mod raster;
 mod recent;
+mod scatter;
 mod source;
 pub(crate) mod text;
 pub(crate) mod vector;
 
 pub(crate) use http::{cache_folder, is_url};
+pub(crate) use recent::Recent;
 pub(crate) use source::Source;

@@ -4,7 +4,7 @@ use parking_lot::Mutex;
 use std::collections::VecDeque;
 
 /// Meant for at most a few hundred entries: it is searched from end to end.
-pub(super) struct Recent<K, V> {
+pub(crate) struct Recent<K, V> {
     capacity: usize,
     entries: Mutex<VecDeque<(K, V)>>,
 }

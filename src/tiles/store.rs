@@ -5,6 +5,7 @@
 
 use super::producer::Stamp;
 use crate::error::{AtPath, Result};
+pub(crate) use crate::formats::cache_folder;
 use crate::warnings::warn;
 use memmap2::Mmap;
 use std::fs::{self, File};
@@ -13,7 +14,7 @@ use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, SystemTime};
-use xxhash_rust::xxh3::xxh3_64_with_seed;
+use xxhash_rust::xxh3::Xxh3Default;
 
 /// Ends in the version of the layout.
 const MAGIC: &[u8; 8] = b"OROTILE1";
@@ -24,12 +25,6 @@ const DEFAULT_DISK_MEGABYTES: u64 = 8192;
 const OWN_FOLDERS: [&str; 2] = ["tiles", "http"];
 /// An entry's time says when it was last used, to this precision.
 const USE_PRECISION: Duration = Duration::from_secs(3600);
-
-/// `OROLENS_CACHE`, or else the place for caches on this system.
-pub(crate) fn cache_folder() -> Option<PathBuf> {
-    let chosen = std::env::var_os("OROLENS_CACHE").filter(|folder| !folder.is_empty());
-    chosen.map(PathBuf::from).or_else(|| Some(dirs::cache_dir()?.join("orolens")))
-}
 
 /// A budget in bytes.
 pub(crate) fn megabytes_from_environment(variable: &str, default: u64) -> u64 {
@@ -91,17 +86,24 @@ impl Store {
             // A read-only cache still serves.
             let _ = file.set_modified(SystemTime::now());
         }
-        (header == header_of(key, payload)).then_some(Mapped(map))
+        (header == header_of(key, &[payload])).then_some(Mapped(map))
     }
 
     pub fn save(&self, key: Stamp, payload: &[u8]) {
+        self.save_parts(key, &[payload]);
+    }
+
+    /// Saves a payload that lies in several pieces, without joining them first.
+    pub fn save_parts(&self, key: Stamp, parts: &[&[u8]]) {
+        let bytes: usize = parts.iter().map(|part| part.len()).sum();
         let Some(path) = self.path(key).filter(|_| !self.unwritable.load(Ordering::Relaxed)) else { return };
-        if let Err(error) = write_entry(&path, &header_of(key, payload), payload) {
-            if !self.unwritable.swap(true, Ordering::Relaxed) {
+        if let Err(error) = write_entry(&path, &header_of(key, parts), parts) {
+            // Another process may clear the cache at any time, which takes this one entry with it.
+            if error.kind() != io::ErrorKind::NotFound && !self.unwritable.swap(true, Ordering::Relaxed) {
                 let folder = self.folder.as_deref().unwrap_or(&path).display();
                 warn(format!("cannot write to the cache in {folder} ({error}); set OROLENS_CACHE to another folder"));
             }
-        } else if self.written.fetch_add(payload.len() as u64, Ordering::Relaxed) > self.limit / 8 {
+        } else if self.written.fetch_add(bytes as u64, Ordering::Relaxed) > self.limit / 8 {
             self.written.store(0, Ordering::Relaxed);
             self.trim();
         }
@@ -109,11 +111,13 @@ impl Store {
 
     /// The number of files and their bytes.
     pub fn usage(&self) -> (usize, u64) {
-        let files = self.files();
+        let mut files = self.files();
+        files.extend(files_under(self.demos(), |_| true));
         (files.len(), files.iter().map(|file| file.bytes).sum())
     }
 
     pub fn clear(&self) -> Result<()> {
+        self.demos().iter().try_for_each(|folder| fs::remove_dir_all(folder).at_path(folder))?;
         self.files().iter().try_for_each(|file| match fs::remove_file(&file.path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
             removed => removed.at_path(&file.path),
@@ -135,20 +139,17 @@ impl Store {
     }
 
     fn files(&self) -> Vec<CachedFile> {
-        let mut files = Vec::new();
-        let mut folders: Vec<_> = self.folder.iter().flat_map(|root| OWN_FOLDERS.map(|name| root.join(name))).collect();
-        while let Some(folder) = folders.pop() {
-            for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-                let Ok(metadata) = entry.metadata() else { continue };
-                if metadata.is_dir() {
-                    folders.push(entry.path());
-                } else if is_cache_name(&entry.file_name().to_string_lossy()) {
-                    let used = metadata.modified().unwrap_or(SystemTime::UNIX_EPOCH);
-                    files.push(CachedFile { path: entry.path(), bytes: metadata.len(), used });
-                }
-            }
-        }
-        files
+        files_under(
+            self.folder.iter().flat_map(|root| OWN_FOLDERS.map(|name| root.join(name))).collect(),
+            is_cache_name,
+        )
+    }
+
+    /// The folders of the generated demo. They are cleared but never trimmed, as a scene reads them like any source.
+    fn demos(&self) -> Vec<PathBuf> {
+        let entries = self.folder.iter().flat_map(fs::read_dir).flatten().flatten();
+        let named = entries.filter(|entry| entry.file_name().as_encoded_bytes().starts_with(b"demo-"));
+        named.map(|entry| entry.path()).filter(|folder| folder.join("checksum").is_file()).collect()
     }
 
     fn path(&self, key: Stamp) -> Option<PathBuf> {
@@ -164,22 +165,40 @@ struct CachedFile {
     used: SystemTime,
 }
 
+fn files_under(mut folders: Vec<PathBuf>, is_wanted: fn(&str) -> bool) -> Vec<CachedFile> {
+    let mut files = Vec::new();
+    while let Some(folder) = folders.pop() {
+        for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+            let Ok(metadata) = entry.metadata() else { continue };
+            if metadata.is_dir() {
+                folders.push(entry.path());
+            } else if is_wanted(&entry.file_name().to_string_lossy()) {
+                let used = metadata.modified().unwrap_or(SystemTime::UNIX_EPOCH);
+                files.push(CachedFile { path: entry.path(), bytes: metadata.len(), used });
+            }
+        }
+    }
+    files
+}
+
 /// Entries start with a hash; those that a kill left unfinished start with `.tmp`.
 fn is_cache_name(name: &str) -> bool {
     name.starts_with(".tmp") || name.bytes().take_while(u8::is_ascii_hexdigit).count() >= 16
 }
 
-fn header_of(key: Stamp, payload: &[u8]) -> [u8; HEADER_BYTES] {
-    let checksum = xxh3_64_with_seed(payload, xxh3_64_with_seed(key.to_string().as_bytes(), 0));
-    bytemuck::cast([*MAGIC, checksum.to_le_bytes()])
+fn header_of(key: Stamp, parts: &[&[u8]]) -> [u8; HEADER_BYTES] {
+    let mut checksum = Xxh3Default::new();
+    checksum.update(key.to_string().as_bytes());
+    parts.iter().for_each(|part| checksum.update(part));
+    bytemuck::cast([*MAGIC, checksum.digest().to_le_bytes()])
 }
 
-fn write_entry(path: &Path, header: &[u8], payload: &[u8]) -> io::Result<()> {
+fn write_entry(path: &Path, header: &[u8], parts: &[&[u8]]) -> io::Result<()> {
     let folder = path.parent().unwrap_or(path);
     let create = || tempfile::NamedTempFile::new_in(folder);
     let mut file = create().or_else(|_| fs::create_dir_all(folder).and_then(|()| create()))?;
     file.write_all(header)?;
-    file.write_all(payload)?;
+    parts.iter().try_for_each(|part| file.write_all(part))?;
     file.persist(path)?;
     Ok(())
 }

@@ -9,9 +9,9 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 const VERSION: &[u8; 8] = b"orohttp1";
 
 /// `OROLENS_CACHE`, or else the place for caches on this system.
-pub(crate) fn cache_folder() -> PathBuf {
+pub(crate) fn cache_folder() -> Option<PathBuf> {
     let chosen = std::env::var_os("OROLENS_CACHE").filter(|folder| !folder.is_empty());
-    chosen.map_or_else(|| dirs::cache_dir().unwrap_or_else(std::env::temp_dir).join("orolens"), PathBuf::from)
+    chosen.map(PathBuf::from).or_else(|| Some(dirs::cache_dir()?.join("orolens")))
 }
 
 pub(in crate::formats) struct Cache {
@@ -24,8 +24,8 @@ pub(in crate::formats) struct Kept {
 }
 
 impl Cache {
-    pub fn new(folder: PathBuf) -> Self {
-        Self { folder }
+    pub fn new() -> Self {
+        Self { folder: cache_folder().unwrap_or_else(|| std::env::temp_dir().join("orolens")).join("http") }
     }
 
     fn path(&self, key: &str) -> PathBuf {

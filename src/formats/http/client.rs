@@ -1,12 +1,12 @@
 //! Requests with time-outs and a bounded number of retries.
 
-use super::cache::{Cache, cache_folder};
+use super::cache::Cache;
 use crate::error::{Error, Result};
 use crate::warnings::warn;
 use parking_lot::Mutex;
 use std::io::Read;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use ureq::http::{Response, Uri};
@@ -26,6 +26,16 @@ const MAX_TILE_BYTES: u64 = 32 << 20;
 pub(crate) fn is_url(path: &Path) -> bool {
     let scheme = path.to_str().and_then(|text| text.split_once("://")).map(|(scheme, _)| scheme.to_ascii_lowercase());
     matches!(scheme.as_deref(), Some("http" | "https"))
+}
+
+/// `OROLENS_TIMEOUT`, in seconds, if it is set.
+fn patience() -> Duration {
+    let Ok(text) = std::env::var("OROLENS_TIMEOUT") else { return PATIENCE };
+    let seconds = text.trim().parse().ok().filter(|seconds| (0.01..=3600.0).contains(seconds));
+    seconds.map(Duration::from_secs_f64).unwrap_or_else(|| {
+        warn(format!("OROLENS_TIMEOUT is \"{text}\", not a number of seconds up to 3600; using {PATIENCE:?}"));
+        PATIENCE
+    })
 }
 
 /// Speaks to one server.
@@ -60,10 +70,7 @@ impl From<ureq::Error> for Failure {
 
 impl Client {
     pub fn new(url: &str) -> Self {
-        Self::with(url, PATIENCE, cache_folder().join("http"))
-    }
-
-    pub fn with(url: &str, patience: Duration, cache_folder: PathBuf) -> Self {
+        let patience = patience();
         #[expect(deprecated, reason = "the provider that replaces it takes minutes to build")]
         let ciphers = Arc::new(rustls::crypto::ring::default_provider());
         let mut config = Agent::config_builder()
@@ -80,7 +87,7 @@ impl Client {
         if matches!(server.host(), Some("localhost" | "127.0.0.1" | "[::1]")) {
             config = config.proxy(None);
         }
-        Self { agent: config.build().new_agent(), patience, cache: Cache::new(cache_folder), failure: Mutex::default() }
+        Self { agent: config.build().new_agent(), patience, cache: Cache::new(), failure: Mutex::default() }
     }
 
     /// Asks for `url`, or a range of its bytes, until `receive` takes the answer or the retries run out.
@@ -117,7 +124,7 @@ impl Client {
             std::thread::sleep(self.patience.mul_f64(wait));
         };
         let error = Error::new(format!("the server cannot be reached or keeps failing: {cause}"))
-            .mend("check the URL and the connection, or try again later");
+            .mend("check the URL and the connection, or try again later; OROLENS_TIMEOUT sets the seconds to wait");
         *self.failure.lock() = Some((Instant::now(), error.clone()));
         Err(error)
     }

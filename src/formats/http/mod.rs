@@ -3,8 +3,6 @@
 mod cache;
 mod client;
 mod ranges;
-#[cfg(test)]
-pub(super) mod test_server;
 
 pub(crate) use cache::cache_folder;
 pub(super) use client::Client;

@@ -35,6 +35,7 @@ fn reader(path: &Path) -> Option<Reader> {
 pub(crate) fn recognises(path: &Path) -> bool {
     match text::extension(path).as_str() {
         "xml" => text::read_start(path).is_ok_and(|start| start.to_lowercase().contains("landxml")),
+        "xyz" => super::scatter::is_scattered(path),
         _ => reader(path).is_some() || vector::is_multipatch(path),
     }
 }

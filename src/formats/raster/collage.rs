@@ -98,6 +98,14 @@ pub(super) struct Part {
     pub smooth: bool,
 }
 
+impl Part {
+    /// The cells of an overview whose centres lie in this part.
+    fn cells(&self, full_from_cell: DVec2) -> Window {
+        let edge = |full: DVec2| (full / full_from_cell - 0.5).ceil().as_uvec2();
+        Window::between(edge(self.area.min), edge(self.area.max))
+    }
+}
+
 pub(super) struct Collage {
     pub members: Members,
     /// As in `RasterInfo`.
@@ -179,13 +187,15 @@ impl Cell for [u8; 4] {
 }
 
 impl Collage {
+    fn full_from_cell(&self, overview: usize) -> DVec2 {
+        self.sizes[0].as_dvec2() / self.sizes[overview].as_dvec2()
+    }
+
     fn paint<T: Cell>(&self, overview: usize, window: Window, band: usize) -> Result<Grid<T>> {
-        let full_from_cell = self.sizes[0].as_dvec2() / self.sizes[overview].as_dvec2();
+        let full_from_cell = self.full_from_cell(overview);
         let mut canvas = window.filled(T::EMPTY);
         for part in &self.bands[band.min(self.bands.len() - 1)] {
-            // The cells whose centres lie in the part.
-            let edge = |full: DVec2| (full / full_from_cell - 0.5).ceil().as_uvec2();
-            let covered = Window::between(edge(part.area.min), edge(part.area.max)).intersection(window);
+            let covered = part.cells(full_from_cell).intersection(window);
             if !covered.is_empty() {
                 let member = self.members.get(part.member)?;
                 Paste { part, member: &*member, band, full_from_cell, window }.paint(covered, &mut canvas)?;
@@ -203,6 +213,11 @@ impl Store for Collage {
             visit(&Piece { window, bands: band..band + 1, sample: SampleType::F32, row_bytes, bytes });
         }
         Ok(())
+    }
+
+    fn is_uniform(&self, overview: usize, window: Window) -> Result<bool> {
+        let full_from_cell = self.full_from_cell(overview);
+        Ok(self.bands.iter().flatten().all(|part| part.cells(full_from_cell).intersection(window).is_empty()))
     }
 
     fn holds_bytes(&self) -> bool {

@@ -12,11 +12,8 @@ use std::str::FromStr;
 pub(super) fn read_dataset(root: Node, band_element: &str, header: &mut Header, path: &Path) -> Result<()> {
     let control_points = children(root, "GCPList").next();
     if let Some(text) = child_text(root, "GeoTransform") {
-        let numbers: Result<Vec<f64>, _> = text.split(',').map(|number| number.trim().parse()).collect();
-        let Ok(&[x, a, b, y, c, d]) = numbers.as_deref() else {
-            return Err(error_at(root, "its GeoTransform is not six numbers").mend("export it again"));
-        };
-        header.crs_from_cell = Some(DAffine2::from_cols_array(&[a, c, b, d, x, y]));
+        let faulty = || error_at(root, "its GeoTransform is not six numbers").mend("export it again");
+        header.crs_from_cell = Some(geo_transform(text).ok_or_else(faulty)?);
     } else if let Some(list) = control_points {
         let point = |node, x, y| Some(dvec2(attribute(node, x)?, attribute(node, y)?));
         let pair = |node| point(node, "Pixel", "Line").zip(point(node, "X", "Y"));
@@ -39,6 +36,12 @@ pub(super) fn read_dataset(root: Node, band_element: &str, header: &mut Header, 
     }
     header.assign_roles(&roles);
     Ok(())
+}
+
+pub(super) fn geo_transform(text: &str) -> Option<DAffine2> {
+    let numbers: Vec<f64> = text.split(',').map(|number| number.trim().parse().ok()).collect::<Option<_>>()?;
+    let &[x, a, b, y, c, d] = &numbers[..] else { return None };
+    Some(DAffine2::from_cols_array(&[a, c, b, d, x, y]))
 }
 
 fn read_band(node: Node, band: usize, header: &mut Header) {

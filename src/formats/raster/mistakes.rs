@@ -1,12 +1,20 @@
 //! Warnings about a raster that opens, but is probably not what its user thinks.
 
-use super::model::{Content, Raster, RasterInfo, Window};
-use crate::formats::http::is_url;
+use super::model::RasterInfo;
 use crate::warnings::warn;
-use glam::UVec2;
 
-pub(super) fn warn_of_likely_mistakes(raster: &dyn Raster, band: usize) {
-    let info = raster.info();
+/// Numbers that usually mean nodata.
+const USUAL_NODATA: [f32; 7] = [-9999.0, -32768.0, -32767.0, -99999.0, -999_999.0, 32767.0, 99999.0];
+
+/// `extremes` are the least and greatest value of some of the raster's cells.
+pub(crate) fn warn_of_undeclared_nodata(info: &RasterInfo, extremes: [f32; 2]) {
+    for number in extremes.into_iter().filter(|number| USUAL_NODATA.contains(number)) {
+        let file = info.path.display();
+        warn(format!("{file}: {number} looks like nodata but is not declared; if so, set nodata = {number}"));
+    }
+}
+
+pub(super) fn warn_of_doubtful_place(info: &RasterInfo) {
     let doubt = match &info.crs {
         Some(crs) if info.georeferenced => crs.misfit(info.bounds()),
         Some(_) => Some("it has a CRS but no coordinates; is its world file missing?".into()),
@@ -17,13 +25,6 @@ pub(super) fn warn_of_likely_mistakes(raster: &dyn Raster, band: usize) {
     };
     if let Some(doubt) = doubt {
         warn(format!("{}: {doubt}", info.path.display()));
-    }
-    // Reading warns of undeclared nodata, but cached tiles are made without it. Nodata most often fills a corner.
-    let is_quick = info.chunk.y > 1 && info.chunk.as_u64vec2().element_product() <= 1 << 18 && !is_url(&info.path);
-    let is_small = info.sizes[0].as_u64vec2().element_product() <= 1 << 20;
-    if matches!(info.content, Content::Values { bits: 16.., .. }) && (is_quick || is_small) {
-        // An error here comes again when the cells are needed.
-        drop(raster.values(0, Window::whole(info.sizes[0].min(UVec2::splat(16))), band));
     }
 }
 

@@ -20,6 +20,8 @@ mod sample;
 mod sidecars;
 mod store;
 mod stored;
+#[cfg(test)]
+mod tests;
 mod tile_template;
 mod voids;
 mod vrt;
@@ -27,5 +29,6 @@ mod web_tiles;
 mod xyz;
 
 pub(crate) use geotiff::{GeoTiffLayout, GeoTiffWriter, Samples};
+pub(crate) use mistakes::warn_of_undeclared_nodata;
 pub(crate) use model::{Content, Raster, RasterInfo, Window};
 pub(crate) use open::{open, recognises};

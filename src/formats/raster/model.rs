@@ -104,4 +104,9 @@ pub(crate) trait Raster: Send + Sync {
     /// Colours with straight alpha, clear where there is no data. A single band without a palette is grey, and
     /// samples of more than 8 bits are stretched over their usual range.
     fn colors(&self, overview: usize, window: Window) -> Result<Grid<[u8; 4]>>;
+
+    /// True if all cells of `window` are known to be alike without reading them, as in the gaps of a sparse file.
+    fn is_uniform(&self, _overview: usize, _window: Window) -> Result<bool> {
+        Ok(false)
+    }
 }

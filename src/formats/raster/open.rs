@@ -1,7 +1,8 @@
 //! Finds out what files a source has and what format each is in, and opens them.
 
+use super::collage::MAX_MEMBERS;
 use super::header::{Channels, Header};
-use super::mistakes::warn_of_likely_mistakes;
+use super::mistakes::warn_of_doubtful_place;
 use super::model::Raster;
 use super::packed_heights::{self, Packing};
 use super::store::Opened;
@@ -11,17 +12,15 @@ use super::{ascii_grid, geotiff, mbtiles, mosaic, picture, raw, sidecars, tile_t
 use crate::error::{AtPath, Error, Result};
 use crate::formats::entry::Entry;
 use crate::formats::http::is_url;
+use crate::formats::scatter::is_scattered;
 use crate::formats::source::Source;
 use crate::formats::text::CodePage;
 use crate::space::crs::Crs;
 use crate::warnings::warn;
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 const MAX_VRT_DEPTH: usize = 8;
-/// VRT files within one source that another VRT names. Nesting could otherwise multiply them without bound.
-const MAX_NESTED_VRTS: usize = 10_000;
 const MAX_FOLDER_DEPTH: usize = 4;
 const TIFFS: &[&str] = &["tif", "tiff", "gtif", "gtiff", "geotiff", "cog", "btf", "tf8"];
 const ARRAYS: &[&str] = &["bil", "bip", "bsq", "flt"];
@@ -41,6 +40,7 @@ pub(crate) fn recognises(path: &Path) -> bool {
             let has_vectors = files.iter().any(is_vector);
             main_rasters(files).first().is_some_and(|raster| !(has_vectors && is_preview(raster)))
         }
+        "xyz" => !is_scattered(path),
         "txt" | "grd" | "dat" | "dem" | "img" => raw::header_file(&entry).is_some() || is_ascii_grid(&entry),
         extension => KINDS.iter().any(|kind| kind.contains(&extension)),
     }
@@ -53,7 +53,7 @@ fn is_ascii_grid(entry: &Entry) -> bool {
 /// Reads no more than headers, but for XYZ text.
 pub(crate) fn open(source: &Source) -> Result<Arc<dyn Raster>> {
     let open = || {
-        let opener = Opener { source: Arc::new(source.clone()), depth: 0, nested_vrts: Arc::default() };
+        let opener = Opener { source: Arc::new(source.clone()), depth: 0, vrt_sources: MAX_MEMBERS };
         let entries = source.paths.iter().map(|path| rasters_at(path).map_err(|error| error.in_file(path)));
         let entries = entries.collect::<Result<Vec<_>>>()?.concat();
         let mut raster = match &entries[..] {
@@ -61,14 +61,14 @@ pub(crate) fn open(source: &Source) -> Result<Arc<dyn Raster>> {
             [entry] => opener.open(entry)?,
             _ => {
                 let (header, store) = mosaic::open(entries, move |entry| opener.open(entry))?;
-                Arc::new(Stored::new(source.path(), header, store)?.without_hints())
+                Arc::new(Stored::new(source.path(), header, store)?)
             }
         };
         let (band, bands) = (source.band.unwrap_or(1), raster.info().bands);
         if !(1..=bands).contains(&band) {
             return Err(no_such_band(band, bands));
         }
-        warn_of_likely_mistakes(&*raster, band - 1);
+        warn_of_doubtful_place(raster.info());
         if let Some(width @ 1..) = source.fill_voids {
             raster = Arc::new(Filled::new(raster, width)?);
         }
@@ -122,7 +122,8 @@ struct Opener {
     source: Arc<Source>,
     /// How many VRT files lie above.
     depth: usize,
-    nested_vrts: Arc<AtomicUsize>,
+    /// How many sources a VRT at this depth may have, with those of the VRT files that it names.
+    vrt_sources: usize,
 }
 
 impl Opener {
@@ -166,7 +167,6 @@ impl Opener {
         if self.depth > 0 {
             // The VRT above declares the scale and nodata of these samples.
             header.scales.clear();
-            return Ok(Arc::new(Stored::new(path, header, store)?.without_hints()));
         }
         Ok(Arc::new(Stored::new(path, header, store)?))
     }
@@ -195,16 +195,14 @@ impl Opener {
     }
 
     fn open_vrt(&self, entry: &Entry) -> Result<Opened> {
-        // Those that a mosaic opens again later start a new count.
-        let nested_vrts = if self.depth == 0 { Arc::default() } else { self.nested_vrts.clone() };
-        if self.depth == MAX_VRT_DEPTH || nested_vrts.fetch_add(1, Ordering::Relaxed) > MAX_NESTED_VRTS {
-            return Err(Error::new(format!(
-                "VRT files are nested past the limits of {MAX_VRT_DEPTH} deep and {MAX_NESTED_VRTS} in all"
-            ))
-            .mend("check that none of them names itself"));
+        if self.depth == MAX_VRT_DEPTH {
+            return Err(Error::new(format!("VRT files are nested past the limit of {MAX_VRT_DEPTH} deep"))
+                .mend("check that none of them names itself"));
         }
-        let inner = Self { source: Arc::default(), depth: self.depth + 1, nested_vrts };
-        vrt::open(entry, move |entry| inner.open(entry))
+        let depth = self.depth + 1;
+        vrt::open(entry, self.vrt_sources, move |entry, vrt_sources| {
+            Self { source: Arc::default(), depth, vrt_sources }.open(entry)
+        })
     }
 
     fn apply_overrides(&self, header: &mut Header, path: &Path) -> Result<()> {

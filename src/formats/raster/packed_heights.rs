@@ -59,4 +59,8 @@ impl Store for Unpacker {
         visit(&Piece { window, bands: 0..1, sample: SampleType::F32, row_bytes, bytes });
         Ok(())
     }
+
+    fn is_uniform(&self, overview: usize, window: Window) -> Result<bool> {
+        self.picture.is_uniform(overview, window)
+    }
 }

@@ -60,6 +60,11 @@ pub(super) trait Store: Send + Sync {
         Ok(())
     }
 
+    /// As in `Raster`.
+    fn is_uniform(&self, _overview: usize, _window: Window) -> Result<bool> {
+        Ok(false)
+    }
+
     /// Whether the pieces of an 8-bit raster are bytes, rather than floats with holes.
     fn holds_bytes(&self) -> bool {
         true

@@ -7,7 +7,6 @@ use super::store::Store;
 use crate::color::Color;
 use crate::error::{Error, Result};
 use crate::space::Grid;
-use crate::warnings::warn;
 use glam::{UVec2, uvec2};
 use multiversion::multiversion;
 use std::path::Path;
@@ -15,8 +14,6 @@ use std::sync::OnceLock;
 
 /// No measurement is this large. Programs write such numbers for nodata, and round them differently in the header.
 const HUGE: f32 = 1e30;
-/// Numbers that usually mean nodata.
-const USUAL_NODATA: [f32; 5] = [-9999.0, -32768.0, -32767.0, -99999.0, -999_999.0];
 /// The share of cells that a stretch clips at each end. More gives more contrast, and more burnt-out snow.
 const STRETCH_CLIPS: f64 = 0.02;
 
@@ -26,18 +23,11 @@ pub(super) struct Stored {
     store: Box<dyn Store>,
     /// The samples that are shown as black and as white.
     stretch: OnceLock<Result<(f32, f32)>>,
-    hints_at_nodata: bool,
 }
 
 impl Stored {
     pub fn new(path: &Path, header: Header, store: Box<dyn Store>) -> Result<Self> {
-        let hints_at_nodata = header.nodata.is_none_or(|nodata| !nodata.is_nan());
-        Ok(Self { info: header.info(path)?, header, store, stretch: OnceLock::new(), hints_at_nodata })
-    }
-
-    /// Leaves warnings of undeclared nodata to the raster that this one is part of, or is made of.
-    pub fn without_hints(self) -> Self {
-        Self { hints_at_nodata: false, ..self }
+        Ok(Self { info: header.info(path)?, header, store, stretch: OnceLock::new() })
     }
 
     /// The samples of some bands as they are, in one pass over the store.
@@ -77,21 +67,12 @@ impl Stored {
                 .for_each(|(cell, _)| *cell = f32::NAN);
         }
         self.apply_mask(overview, window, &mut values, f32::NAN)?;
-        if punch_holes(&mut values.cells, self.nodata()) && self.hints_at_nodata {
-            self.warn_of_undeclared_nodata(&values.cells);
-        }
+        punch_holes(&mut values.cells, self.nodata());
         let scale @ Scale { factor, offset } = self.header.scale(band);
         if scale != Scale::default() {
             values.cells.iter_mut().for_each(|cell| *cell = (f64::from(*cell) * factor + offset) as f32);
         }
         Ok(values)
-    }
-
-    fn warn_of_undeclared_nodata(&self, cells: &[f32]) {
-        if let Some(number) = cells.iter().find(|cell| USUAL_NODATA.contains(cell)) {
-            let file = self.info.path.display();
-            warn(format!("{file}: {number} looks like nodata but is not declared; if so, set nodata = {number}"));
-        }
     }
 
     pub fn read_colors(&self, overview: usize, window: Window) -> Result<Grid<[u8; 4]>> {
@@ -228,6 +209,10 @@ impl Raster for Stored {
     fn colors(&self, overview: usize, window: Window) -> Result<Grid<[u8; 4]>> {
         self.read_colors(overview, window).map_err(|error| error.in_file(&self.info.path))
     }
+
+    fn is_uniform(&self, overview: usize, window: Window) -> Result<bool> {
+        self.store.is_uniform(overview, window).map_err(|error| error.in_file(&self.info.path))
+    }
 }
 
 /// `band` counts from 1, as users do.
@@ -240,15 +225,11 @@ fn is_data(sample: f32, nodata: f32) -> bool {
     (sample != nodata) & (sample.abs() < HUGE)
 }
 
-/// Makes NaN of nodata. Returns whether any cell is left that is low enough to be undeclared nodata.
 #[multiversion(targets("x86_64+avx2"))]
-fn punch_holes(cells: &mut [f32], nodata: f32) -> bool {
-    let mut suspects = 0;
+fn punch_holes(cells: &mut [f32], nodata: f32) {
     for cell in cells {
         *cell = if is_data(*cell, nodata) { *cell } else { f32::NAN };
-        suspects |= u32::from(*cell <= USUAL_NODATA[0]);
     }
-    suspects != 0
 }
 
 #[multiversion(targets("x86_64+avx2"))]

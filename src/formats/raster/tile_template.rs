@@ -9,10 +9,13 @@ use crate::space::Bounds;
 use crate::warnings::warn;
 use glam::UVec2;
 use std::path::Path;
+use std::time::SystemTime;
 
 /// A template does not say how far its server goes. Where it stops sooner, coarser tiles are enlarged.
 const USUAL_MAX_ZOOM: u32 = 19;
 const USUAL_MAX_ZOOM_OF_HEIGHTS: u32 = 15;
+/// Of tiles on disk. Looking at more would delay the opening, so nothing made from them is kept for the next run.
+const MAX_WATCHED_FILES: usize = 50_000;
 
 struct Template {
     text: String,
@@ -42,11 +45,7 @@ impl TileSource for Template {
 pub(super) fn open(path: &Path, holds_heights: bool) -> Result<Opened> {
     let text = path.to_string_lossy();
     let client = is_url(path).then(|| Client::new(&text));
-    open_with(&text, client, holds_heights)
-}
-
-pub(super) fn open_with(text: &str, client: Option<Client>, holds_heights: bool) -> Result<Opened> {
-    let (address, options) = text.rsplit_once('#').filter(|(_, options)| !options.contains('{')).unwrap_or((text, ""));
+    let (address, options) = text.rsplit_once('#').filter(|(_, options)| !options.contains('{')).unwrap_or((&text, ""));
     let (mut coarsest, mut finest) = (0, if holds_heights { USUAL_MAX_ZOOM_OF_HEIGHTS } else { USUAL_MAX_ZOOM });
     let mut extent = None;
     for option in options.split('&').filter(|option| !option.is_empty()) {
@@ -76,6 +75,17 @@ pub(super) fn open_with(text: &str, client: Option<Client>, holds_heights: bool)
             "{address}: no tile was found in the middle of the map; check it, or add #bounds=WEST,SOUTH,EAST,NORTH"
         ));
     }
-    let version = hash(&(address, sample.as_ref().map(Blob::version)));
+    let files = template.client.is_none().then(|| state_of_files(&template.text));
+    let version = hash(&(address, sample.as_ref().map(Blob::version), files));
     web_tiles::open(Tileset { source: Box::new(template), zooms: coarsest..=finest, extent, sample, version })
+}
+
+/// Changes when any of the files that a template names does.
+fn state_of_files(template: &str) -> u64 {
+    let wild = |pattern: String, name: &str| pattern.replace(name, "*");
+    let pattern = ["{z}", "{x}", "{y}", "{-y}"].into_iter().fold(glob::Pattern::escape(template), wild);
+    let files = glob::glob(&pattern).into_iter().flatten().flatten().take(MAX_WATCHED_FILES);
+    let states: Vec<_> =
+        files.map(|path| hash(&(path.metadata().ok().map(|file| (file.len(), file.modified().ok())), path))).collect();
+    hash(&((states.len() == MAX_WATCHED_FILES).then(SystemTime::now), states))
 }

@@ -55,6 +55,10 @@ impl Raster for Filled {
     fn colors(&self, overview: usize, window: Window) -> Result<Grid<[u8; 4]>> {
         self.raster.colors(overview, window)
     }
+
+    fn is_uniform(&self, overview: usize, window: Window) -> Result<bool> {
+        Ok(window.size.max_element() > self.width && self.raster.is_uniform(overview, window)?)
+    }
 }
 
 fn index(cell: IVec2) -> (usize, usize) {

@@ -104,7 +104,9 @@ impl Frame {
     }
 
     pub fn world_from_lonlat(&self, lonlat: DVec2) -> Option<DVec2> {
-        Some(self.world_from_crs(self.0.lonlat_from_crs.as_ref()?.backward(lonlat)?))
+        let lonlat_from_crs = self.0.lonlat_from_crs.as_ref()?;
+        warn_of_rough_shift(lonlat_from_crs, &Crs::wgs84(), self.crs()?);
+        Some(self.world_from_crs(lonlat_from_crs.backward(lonlat)?))
     }
 
     /// Ties data in the CRS `data` to the world. Data without a CRS is taken to be in the frame's.
@@ -132,14 +134,7 @@ impl Frame {
             return Ok(reprojection.clone());
         }
         let reprojection = Arc::new(Reprojection::new(data, crs, self.0.lonlat)?);
-        let doubt = match reprojection.accuracy() {
-            Accuracy::Within(error) if error <= TOLERATED_SHIFT_ERROR => None,
-            Accuracy::Within(error) => Some(format!("is only approximate: positions may be off by {error} m")),
-            Accuracy::Unknown => Some("is unknown, so only approximate: positions may be off by 100 m or more".into()),
-        };
-        if let Some(doubt) = doubt {
-            warn(format!("the datum shift from {} to {} {doubt}", data.title(), crs.title()));
-        }
+        warn_of_rough_shift(&reprojection, data, crs);
         known.push((data.clone(), reprojection.clone()));
         Ok(reprojection)
     }
@@ -211,6 +206,15 @@ impl Link {
             }
         }
     }
+}
+
+fn warn_of_rough_shift(reprojection: &Reprojection, from: &Crs, to: &Crs) {
+    let doubt = match reprojection.accuracy() {
+        Accuracy::Within(error) if error <= TOLERATED_SHIFT_ERROR => return,
+        Accuracy::Within(error) => format!("is only approximate: positions may be off by {error} m"),
+        Accuracy::Unknown => "is unknown, so only approximate: positions may be off by 100 m or more".into(),
+    };
+    warn(format!("the datum shift from {} to {} {doubt}", from.title(), to.title()));
 }
 
 /// The UTM zone of data in degrees, or a projection about its centre where one zone will not do.

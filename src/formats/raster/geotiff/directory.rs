@@ -1,8 +1,9 @@
 //! The directories of a TIFF file, and their tags.
 
 use crate::error::{Error, Result};
-use crate::formats::blob::{Blob, BlobReader, damaged, from_io};
+use crate::formats::blob::{Blob, BlobReader, damaged, from_io, zeroed};
 use std::io::{BufReader, Seek};
+use std::ops::Range;
 use std::sync::Arc;
 use tiff::decoder::Decoder;
 use tiff::tags::{IfdPointer, Tag, Type, ValueBuffer};
@@ -121,6 +122,17 @@ impl Table {
                 let bytes = &mut [0; 8][..width];
                 blob.read_at(position + index * width as u64, bytes)?;
                 Ok(unsigned(bytes, big_endian))
+            }
+        }
+    }
+
+    pub fn is_zero(&self, blob: &dyn Blob, indices: Range<u64>) -> Result<bool> {
+        match *self {
+            Self::Loaded(ref values) => Ok(indices.into_iter().all(|index| values[index as usize] == 0)),
+            Self::InFile { position, width, .. } => {
+                let mut bytes = zeroed((indices.end - indices.start) * width as u64)?;
+                blob.read_at(position + indices.start * width as u64, &mut bytes)?;
+                Ok(bytes.iter().all(|&byte| byte == 0))
             }
         }
     }

@@ -162,6 +162,21 @@ impl Image {
         }
     }
 
+    /// Whether the file holds none of the chunks of `window`.
+    pub fn leaves_out(&self, window: Window) -> Result<bool> {
+        let counts = chunks_in(self.size, self.chunk).as_u64vec2();
+        let (first, end) =
+            ((window.corner / self.chunk).as_u64vec2(), chunks_in(window.end(), self.chunk).as_u64vec2());
+        for plane in 0..(self.bands / self.chunk_bands()) as u64 {
+            for start in (first.y..end.y).map(|row| (plane * counts.y + row) * counts.x) {
+                if !self.lengths.is_zero(&*self.blob, start + first.x..start + end.x)? {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
+    }
+
     pub fn visit(&self, window: Window, bands: &[usize], visit: Visitor) -> Result<()> {
         let counts = chunks_in(self.size, self.chunk).as_u64vec2();
         let window = window.intersection(Window::whole(self.size));

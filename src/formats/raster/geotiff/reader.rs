@@ -36,6 +36,11 @@ impl Store for Levels {
     fn read_mask(&self, overview: usize, window: Window, visit: Visitor) -> Result<()> {
         self.0[overview].1.as_ref().map_or(Ok(()), |mask| mask.visit(window, &[0], visit))
     }
+
+    fn is_uniform(&self, overview: usize, window: Window) -> Result<bool> {
+        let (image, mask) = &self.0[overview];
+        Ok(image.leaves_out(window)? && mask.as_ref().map_or(Ok(true), |mask| mask.leaves_out(window))?)
+    }
 }
 
 pub(in crate::formats::raster) fn open(blob: Arc<dyn Blob>, entry: &Entry) -> Result<Opened> {
