@@ -1,0 +1,3 @@
+vec4 appearance(Spot spot) {
+    return spot.color;
+}

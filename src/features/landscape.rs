@@ -1,0 +1,187 @@
+//! The networks of all layers together, since a road in one needs a bridge over a river in another.
+
+use super::course::Course;
+use super::element::{Element, Lie, PLAUSIBLE_HEIGHT, Pin};
+use super::ground::{Ground, Profile};
+use super::index::{Summary, distinct};
+use super::network::Network;
+use super::profile::{self, Deck};
+use crate::error::Result;
+use crate::space::{Bounds, Metres, TileId};
+use crate::tiles::{Producer, Stamp, Tiles, Weight};
+use glam::DVec2;
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// Changes whenever anything that is stored under these stamps would come out differently.
+const VERSION: u32 = 1;
+/// An element changes no line further away: the ramp to a junction, which lies on the ramp to a bridge, and the banks.
+const INFLUENCE: Metres = 250.0;
+/// How far a roundabout reaches beyond its lines.
+const ROUNDABOUT_REACH: Metres = 40.0;
+/// A few frames' worth. Every tile in view is asked about several times in each.
+const MOST_SURVEYS: usize = 1 << 14;
+
+pub(crate) struct Landscape {
+    pub networks: Vec<Arc<Network>>,
+    pub(super) ground: Arc<dyn Ground>,
+    tiles: Tiles,
+    surveys: Mutex<FxHashMap<[u64; 4], Arc<Survey>>>,
+}
+
+/// What reaches a region.
+pub(crate) struct Survey {
+    /// One for each network.
+    pub layers: Vec<Summary>,
+    pub all: Summary,
+    /// The region, with the margin in which elements must be looked for.
+    pub(super) searched: Bounds,
+    influence: u64,
+}
+
+impl Survey {
+    /// Of the footprints; the default where there are none.
+    pub fn form(&self) -> Stamp {
+        if self.all.widest > 0.0 { self.stamp(self.all.form, &self.all) } else { Stamp::default() }
+    }
+
+    /// Of all that one layer draws.
+    pub fn look(&self, layer: usize) -> Stamp {
+        self.stamp(self.layers[layer].look, &self.layers[layer])
+    }
+
+    fn stamp(&self, own: u64, of: &Summary) -> Stamp {
+        Stamp::default().and(&(VERSION, own, of.has_lines.then_some(self.influence)))
+    }
+}
+
+/// The profile of a line, if it has any ground.
+pub(super) struct Heights(pub Option<Profile>);
+
+impl Weight for Heights {
+    fn bytes(&self) -> usize {
+        self.0.as_ref().map_or(0, |profile| size_of_val(&profile.heights[..]))
+    }
+}
+
+impl Landscape {
+    pub fn new(networks: Vec<Arc<Network>>, ground: Arc<dyn Ground>, tiles: &Tiles) -> Self {
+        Self { networks, ground, tiles: tiles.clone(), surveys: Mutex::default() }
+    }
+
+    pub fn survey(&self, region: Bounds) -> Arc<Survey> {
+        let key = region.to_array().map(f64::to_bits);
+        if let Some(survey) = self.surveys.lock().get(&key) {
+            return survey.clone();
+        }
+        let summaries = |region: Bounds| self.networks.iter().map(move |network| network.summary_in(region));
+        let around = summaries(region.grown(INFLUENCE)).fold(Summary::NOTHING, Summary::and);
+        let searched = region.grown(if around.has_roundabouts { ROUNDABOUT_REACH } else { 0.0 });
+        let layers: Vec<_> = summaries(searched).collect();
+        let all = layers.iter().copied().fold(Summary::NOTHING, Summary::and);
+        let survey = Arc::new(Survey { layers, all, searched, influence: around.influence });
+        let mut surveys = self.surveys.lock();
+        if surveys.len() >= MOST_SURVEYS {
+            surveys.clear();
+        }
+        surveys.insert(key, survey.clone());
+        survey
+    }
+
+    /// At most how far a footprint moves the ground.
+    pub fn greatest_change(&self) -> Metres {
+        let (low, high) = self.ground.range();
+        high - low + PLAUSIBLE_HEIGHT
+    }
+
+    pub(super) fn elements(&self, region: Bounds, wanted: impl Fn(&Summary) -> bool) -> Vec<Arc<Element>> {
+        distinct(self.networks.iter().flat_map(|network| network.elements(region, &wanted)).collect())
+    }
+
+    pub(super) fn course(&self, line: &Arc<Element>) -> Result<Arc<Course>> {
+        self.remember("course", line, |landscape, line| {
+            let near = landscape.networks.iter().flat_map(|network| network.neighbours(line, |summary| summary.influence != 0));
+            Course::new(line, &distinct(near.collect()), &*landscape.ground)
+        })
+    }
+
+    pub(super) fn heights(&self, line: &Arc<Element>) -> Result<Arc<Heights>> {
+        self.remember("heights", line, |landscape, line| landscape.find_heights(line).map(Heights))
+    }
+
+    /// The level of a lake, a pad or a river at `point`.
+    pub(super) fn level(&self, element: &Arc<Element>, point: DVec2) -> Result<Option<Metres>> {
+        let along = |trace: &super::trace::Trace| trace.nearest(point, trace.length().max(1e4)).map_or(0.0, |(along, _)| along);
+        Ok(match element.lie(&*self.ground)? {
+            Lie::Nowhere => None,
+            Lie::Level(level) => Some(*level),
+            Lie::Axial(axis) => Some(axis.levels.curved_at(along(&axis.trace))),
+            Lie::Line(_) => self.heights(element)?.0.as_ref().map(|profile| profile.at(along(element.trace()))),
+        })
+    }
+
+    fn find_heights(&self, line: &Arc<Element>) -> Result<Option<Profile>> {
+        let Lie::Line(own) = line.lie(&*self.ground)? else { return Ok(None) };
+        if line.is_stream() {
+            return Ok(Some(profile::stream(line, own)));
+        }
+        if line.has_z {
+            return Ok(Some(own.clone()));
+        }
+        if line.is_bridge() {
+            return Ok(profile::deck(line));
+        }
+        let (course, mut pins) = (self.course(line)?, Vec::new());
+        for junction in course.junctions.iter().filter(|junction| junction.members.len() > 1) {
+            let leader = junction.leader();
+            let height = match leader.element.lie(&*self.ground)? {
+                Lie::Line(own) if leader.element.has_z => Some(own.at(leader.along)),
+                Lie::Line(_) if leader.element.is_bridge() => profile::deck(&leader.element).map(|deck| deck.at(leader.along)),
+                Lie::Line(own) => Some(profile::carried(own, &self.decks(&leader.element, own)?, leader.along)),
+                _ => None,
+            };
+            pins.extend(height.map(|height| Pin { along: junction.along, height, radius: junction.level_radius() }));
+        }
+        let decks = self.decks(line, own)?;
+        Ok(Some(profile::way(line, &course, pins, |along| profile::carried(own, &decks, along))))
+    }
+
+    fn decks(&self, way: &Arc<Element>, own: &Profile) -> Result<Vec<Deck>> {
+        let deck = |span: &super::course::Span| {
+            let clearance = (0.7 + 0.04 * (span.interval[1] - span.interval[0])).min(2.5);
+            let levels = span.waters.iter().map(|(water, point)| self.level(water, *point)).collect::<Result<Vec<_>>>()?;
+            Ok(Deck::new(span.interval, own, levels.into_iter().flatten().fold(f64::MIN, f64::max) + clearance))
+        };
+        self.course(way)?.spans.iter().map(deck).collect()
+    }
+
+    /// Keeps what is found for a line among the tiles, for as long as the line and its surroundings stay the same.
+    fn remember<T: Weight + Send + Sync + 'static>(
+        &self,
+        name: &str,
+        line: &Arc<Element>,
+        find: impl FnOnce(&Self, &Arc<Element>) -> Result<T>,
+    ) -> Result<Arc<T>> {
+        /// It is made before it is handed in, since making it borrows the landscape.
+        struct Found<T>(Stamp, Mutex<Option<T>>);
+
+        impl<T: Weight + Send + Sync + 'static> Producer for Found<T> {
+            type Tile = T;
+
+            fn family(&self) -> Stamp {
+                self.0
+            }
+
+            fn make(&self, _: TileId) -> Result<T> {
+                Ok(self.1.lock().take().expect("it is made at most once"))
+            }
+        }
+
+        let key = Stamp::default().and(&(name, line.form, self.survey(line.bounds).influence));
+        match self.tiles.peek(&Found::<T>(key, Mutex::new(None)), TileId::ROOT) {
+            Some(found) => Ok(found),
+            None => self.tiles.get(&Found(key, Mutex::new(Some(find(self, line)?))), TileId::ROOT),
+        }
+    }
+}

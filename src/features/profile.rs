@@ -1,0 +1,93 @@
+//! The final heights along a line.
+
+use super::course::Course;
+use super::element::{Element, Pin};
+use super::ground::Profile;
+use super::plane::eased;
+use super::trace::Interval;
+use crate::space::Metres;
+
+/// Between the samples of a final profile.
+const STEP: Metres = 1.0;
+/// The length over which a way rises to a bridge or a junction, or a river drops to a confluence.
+const RAMP: Metres = 35.0;
+
+/// A bridge that a way was given, and how it lies.
+pub(super) struct Deck {
+    interval: Interval,
+    ends: [Metres; 2],
+    lift: Metres,
+}
+
+impl Deck {
+    /// It is raised to `least`, if the way's own heights are lower.
+    pub fn new(interval: Interval, own: &Profile, least: Metres) -> Self {
+        let ends = interval.map(|along| own.curved_at(along));
+        Self { interval, ends, lift: (least - ends[0].midpoint(ends[1])).max(0.0) }
+    }
+}
+
+/// The height of a way over its decks, before junctions have their say.
+pub(super) fn carried(own: &Profile, decks: &[Deck], along: Metres) -> Metres {
+    let (mut height, mut raised) = (own.curved_at(along), 0.0f64);
+    for &Deck { interval: [from, to], ends, lift } in decks {
+        let away = (from - along).max(along - to);
+        if away <= 0.0 {
+            height = ends[0] + (ends[1] - ends[0]) * (along - from) / (to - from).max(1e-9);
+        }
+        raised = raised.max(lift * (1.0 - eased(away / RAMP)));
+    }
+    height + raised
+}
+
+/// `free`, brought to the height of each junction and made level across junctions and sharp corners.
+pub(super) fn way(line: &Element, course: &Course, mut pins: Vec<Pin>, free: impl Fn(Metres) -> Metres) -> Profile {
+    let is_apart = |along: Metres| course.junctions.iter().all(|junction| (junction.along - along).abs() > line.traits.width);
+    pins.extend(line.trace().corners.iter().filter(|(along, _)| is_apart(*along)).map(|&(along, turn)| {
+        Pin { along, height: free(along), radius: line.flat_half_width().min(15.0) * (turn / 2.0).tan().min(2.0) }
+    }));
+    pins.sort_by(|a, b| a.along.total_cmp(&b.along));
+    Profile::from_fn(line.trace().length(), STEP, |along| {
+        let (height, next) = (free(along), pins.partition_point(|pin| pin.along <= along));
+        let around = [next.checked_sub(1).map(|before| pins[before]), pins.get(next).copied()];
+        let [gap, radii] = match around {
+            [Some(before), Some(after)] => [after.along - before.along, before.radius + after.radius],
+            _ => [f64::INFINITY, 0.0],
+        };
+        // Level stretches give way to each other, so that there is room to climb between them.
+        let shrink = (0.6 * gap / radii.max(1e-9)).min(1.0);
+        let pull = |pin: Pin| {
+            let share = ((along - pin.along).abs() - pin.radius * shrink) / (gap - radii * shrink).clamp(1e-9, RAMP);
+            (pin.height - if pin.radius > 0.0 { height } else { free(pin.along) }) * (1.0 - eased(share))
+        };
+        height + around.into_iter().flatten().map(pull).sum::<f64>()
+    })
+}
+
+/// Straight from pin to pin.
+pub(super) fn deck(line: &Element) -> Option<Profile> {
+    let known: Vec<_> = line.pins.iter().map(|pin| (pin.along, pin.height)).collect();
+    (!known.is_empty()).then(|| Profile::through(&known, line.trace().length(), STEP))
+}
+
+/// From each pin to the next lower one, the lowest that its own heights have been so far.
+pub(super) fn stream(line: &Element, own: &Profile) -> Profile {
+    let mut profile = Profile::from_fn(line.trace().length(), STEP, |along| own.curved_at(along));
+    let (step, last) = (profile.step, profile.heights.len() - 1);
+    for pair in line.pins.windows(2) {
+        let is_forwards = pair[0].height >= pair[1].height;
+        let (source, mouth) = if is_forwards { (pair[0], pair[1]) } else { (pair[1], pair[0]) };
+        let [first, end] = [source, mouth].map(|pin| ((pin.along / step).round() as usize).min(last));
+        let (length, mut lowest) = (first.abs_diff(end) as f64 * step, source.height);
+        let level = mouth.radius.min(length / 2.0);
+        for steps in 0..=first.abs_diff(end) {
+            let height = &mut profile.heights[if is_forwards { first + steps } else { first - steps }];
+            lowest = if steps == 0 { lowest } else { lowest.min(*height).max(mouth.height) };
+            let left = length - steps as f64 * step - level;
+            // Only a confluence, or a tributary that arrives lower, calls for a ramp.
+            let excess = if level > 0.0 { lowest - mouth.height } else { (own.curved_at(mouth.along) - mouth.height).clamp(0.0, lowest - mouth.height) };
+            *height = lowest - excess * (1.0 - eased(left / (length - level).clamp(1e-9, RAMP)));
+        }
+    }
+    profile
+}
