@@ -80,7 +80,8 @@ fn middle_line(shore: &Trace) -> Vec<DVec2> {
     let steps = ((rough.length() - 2.0 * margin) / (2.0 * step)).ceil().max(1.0);
     let even = |index: usize| {
         let along = margin + (rough.length() - 2.0 * margin) * index as f64 / steps;
-        [-1.0, -0.5, 0.0, 0.5, 1.0].map(|shift| rough.at(along + shift * step.min(margin / 4.0))).iter().sum::<DVec2>() / 5.0
+        [-1.0, -0.5, 0.0, 0.5, 1.0].map(|shift| rough.at(along + shift * step.min(margin / 4.0))).iter().sum::<DVec2>()
+            / 5.0
     };
     let inner = Trace::new((0..=steps as usize).map(even).collect());
     let beyond = |end: Metres, inwards: f64| {

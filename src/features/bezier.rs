@@ -36,7 +36,8 @@ pub(crate) fn fit(vertices: &[DVec3], closed: bool, tolerance: Metres) -> Vec<An
         if arriving.angle_to(leaving).abs() <= CORNER {
             let tangent = (arriving + leaving).normalize_or_zero();
             // A cubic strays from its chord by at most three quarters of what its handles do.
-            let reach = |side: DVec2| (side.length() / 3.0).min(tolerance / 0.75 / tangent.perp_dot(side.normalize()).abs());
+            let reach =
+                |side: DVec2| (side.length() / 3.0).min(tolerance / 0.75 / tangent.perp_dot(side.normalize()).abs());
             (path[index].before, path[index].after) = (-tangent * reach(arriving), tangent * reach(leaving));
         }
     }
@@ -74,7 +75,8 @@ pub(crate) fn flatten(path: &[Anchor], closed: bool, tolerance: Metres, region: 
 
 /// Adds all points of an arc but its first, by de Casteljau's halving.
 fn refine([a, b, c, d]: [DVec2; 4], tolerance: Metres, region: Bounds, depth: u32, points: &mut Vec<DVec2>) {
-    let is_flat = (a == b && c == d) || 0.75 * distance_to_segment(b, a, d).max(distance_to_segment(c, a, d)) <= tolerance;
+    let is_flat =
+        (a == b && c == d) || 0.75 * distance_to_segment(b, a, d).max(distance_to_segment(c, a, d)) <= tolerance;
     if is_flat || depth == 0 || !Bounds::around([a, b, c, d]).touches(region) {
         return points.push(d);
     }

@@ -61,10 +61,12 @@ impl Course {
             junction.is_some_and(|junction| junction.members.len() > 1 && junction.members[1..].iter().all(is_off))
         };
         let stretch = |interval @ [from, to]: Interval| {
-            let abuts = [from > 0.0 || leaves_ground(junctions.first()), to < length || leaves_ground(junctions.last())];
+            let abuts =
+                [from > 0.0 || leaves_ground(junctions.first()), to < length || leaves_ground(junctions.last())];
             Stretch { interval, abuts: abuts.map(|abuts| abuts && line.is_way()) }
         };
-        let stretches = without([0.0, length], spans.iter().map(|span| span.interval)).into_iter().map(stretch).collect();
+        let stretches =
+            without([0.0, length], spans.iter().map(|span| span.interval)).into_iter().map(stretch).collect();
         Ok(Self { junctions, spans, stretches })
     }
 
@@ -81,24 +83,35 @@ fn roundabout(junction: &Junction, neighbours: &[Arc<Element>]) -> Option<Metres
         return None;
     }
     let centre = junction.leader().point();
-    let is_here = |other: &&Arc<Element>| other.dimension == Dimension::Point && other.distance(centre, ROUNDABOUT_SNAP).is_some();
+    let is_here = |other: &&Arc<Element>| {
+        other.dimension == Dimension::Point && other.distance(centre, ROUNDABOUT_SNAP).is_some()
+    };
     let asked = lines().chain(neighbours.iter().filter(is_here)).filter_map(|element| element.traits.roundabout);
     asked.reduce(f64::max).filter(|_| junction.arms().len() > 2)
 }
 
 fn spans(line: &Element, water: &Arc<Element>) -> Vec<Span> {
     let (trace, length) = (line.trace(), line.trace().length());
-    let span = |[from, to]: Interval, point: DVec2| Span { interval: [from.max(0.0), to.min(length)], waters: vec![(water.clone(), point)] };
+    let span = |[from, to]: Interval, point: DVec2| Span {
+        interval: [from.max(0.0), to.min(length)],
+        waters: vec![(water.clone(), point)],
+    };
     let crossings = water.traces().iter().flat_map(|shore| trace.crossings(shore));
     if water.dimension == Dimension::Area {
         let mut cuts: Vec<_> = crossings.map(|[along, _]| along).chain([0.0, length]).collect();
         cuts.sort_by(f64::total_cmp);
-        let margin = if line.is_way() { TOWPATH + line.half_width().min(15.0) / 2.0 } else { -line.half_width().min(15.0) };
+        let margin =
+            if line.is_way() { TOWPATH + line.half_width().min(15.0) / 2.0 } else { -line.half_width().min(15.0) };
         let wet = cuts.windows(2).map(|pair| ([pair[0], pair[1]], trace.at(pair[0].midpoint(pair[1]))));
         let wet = wet.filter(|([from, to], middle)| to - from > 0.01 && water.encloses(*middle));
         // A line that starts or ends in the water has no shore there.
-        let widened = |[from, to]: Interval| [if from > 0.0 { from - margin } else { 0.0 }, if to < length { to + margin } else { to }];
-        return wet.map(|(interval, middle)| span(widened(interval), middle)).filter(|span| span.interval[0] < span.interval[1]).collect();
+        let widened = |[from, to]: Interval| {
+            [if from > 0.0 { from - margin } else { 0.0 }, if to < length { to + margin } else { to }]
+        };
+        return wet
+            .map(|(interval, middle)| span(widened(interval), middle))
+            .filter(|span| span.interval[0] < span.interval[1])
+            .collect();
     }
     let bridge = |[own, theirs]: [Metres; 2]| {
         let (way, flow) = (trace.heading(own), water.trace().heading(theirs));

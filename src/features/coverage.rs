@@ -54,7 +54,8 @@ impl Coverage {
         for (scan, from, to) in scan(rings, (origin.y - (spacing - step) / 2.0, step, rows * SCANS)) {
             let [from, to] = [from, to].map(|x| ((x - origin.x) / spacing + 0.5).clamp(0.0, columns as f64) as f32);
             for column in from as usize..to.ceil() as usize {
-                let (cell, width) = (scan / SCANS * columns + column, to.min(column as f32 + 1.0) - from.max(column as f32));
+                let (cell, width) =
+                    (scan / SCANS * columns + column, to.min(column as f32 + 1.0) - from.max(column as f32));
                 self.set(cell, self.shares[cell] + width / SCANS as f32);
             }
         }
@@ -101,7 +102,9 @@ impl Landscape {
         let lattice = Lattice { origin: region.min, spacing, columns: size.x, rows: size.y };
         let survey = self.survey(region.grown(margin));
         let mut elements = self.elements(survey.searched, |_| true);
-        elements.retain(|element| element.style.kind != Role::Cover && element.dimension != Dimension::Point && !element.is_tunnel());
+        elements.retain(|element| {
+            element.style.kind != Role::Cover && element.dimension != Dimension::Point && !element.is_tunnel()
+        });
         if elements.is_empty() {
             return Ok(Taken { lattice, cells: None });
         }

@@ -143,7 +143,8 @@ impl Element {
             }
             let (seed, style, traces, lie) = (hasher.finish(), style.clone(), OnceLock::new(), OnceLock::new());
             let (pins, form, look) = (Vec::new(), 0, 0);
-            let element = Self { id, part, dimension, paths, style, traits, pins, bounds, has_z, form, look, seed, traces, lie };
+            let element =
+                Self { id, part, dimension, paths, style, traits, pins, bounds, has_z, form, look, seed, traces, lie };
             Some(Arc::new(element.pinned(Vec::new())))
         };
         parts.into_iter().enumerate().filter_map(element).collect()
@@ -200,7 +201,8 @@ impl Element {
 
     /// The width of that ground.
     pub fn breadth(&self) -> Metres {
-        2.0 * self.flat_half_width() + if self.dimension == Dimension::Area { self.bounds.size().min_element() } else { 0.0 }
+        2.0 * self.flat_half_width()
+            + if self.dimension == Dimension::Area { self.bounds.size().min_element() } else { 0.0 }
     }
 
     /// How far from its middle or its outline it does anything.
@@ -212,7 +214,8 @@ impl Element {
 
     /// A number from 0 to 1 that stays with a feature while it is edited.
     pub fn chance(&self, salt: u64) -> f64 {
-        fastrand::Rng::with_seed(xxhash_rust::xxh3::xxh3_64(bytemuck::bytes_of(&[self.id.0, self.part as u64, salt]))).f64()
+        fastrand::Rng::with_seed(xxhash_rust::xxh3::xxh3_64(bytemuck::bytes_of(&[self.id.0, self.part as u64, salt])))
+            .f64()
     }
 
     pub fn arcs(&self) -> impl Iterator<Item = [DVec2; 4]> {

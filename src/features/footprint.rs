@@ -59,7 +59,8 @@ impl Landscape {
         if elements.is_empty() {
             return Ok(());
         }
-        let mut blend = Blend { lattice, ground: heights, sums: Grid::filled(lattice.columns, lattice.rows, Sum::default()) };
+        let mut blend =
+            Blend { lattice, ground: heights, sums: Grid::filled(lattice.columns, lattice.rows, Sum::default()) };
         for element in &elements {
             let edge = Edge::new(element, lattice.spacing);
             match element.dimension {
@@ -86,7 +87,8 @@ impl Landscape {
                 for run @ [from, to] in without(part, ends.map(|end| [*end; 2])) {
                     for_each_foot(&trace.slice(run), reach, (lattice, region), |cell, foot| {
                         let past = [stretch.interval[0] - foot.along, foot.along - stretch.interval[1]];
-                        let past = (0..2).filter(|end| stretch.abuts[*end]).map(|end| past[end]).fold(f64::MIN, f64::max);
+                        let past =
+                            (0..2).filter(|end| stretch.abuts[*end]).map(|end| past[end]).fold(f64::MIN, f64::max);
                         let outside = if past > 0.0 {
                             let aside = (foot.distance.powi(2) - past * past).max(0.0).sqrt();
                             dvec2((aside - flat).max(0.0), past * ABUTMENT).length()
@@ -101,7 +103,12 @@ impl Landscape {
         for (centre, radius, along) in course.roundabouts() {
             let [columns, rows] = window(lattice, Bounds::at(centre).grown(radius + reach));
             for cell in rows.flat_map(|row| columns.clone().map(move |column| (column, row))) {
-                blend.add(cell, lattice.point(cell.0, cell.1).distance(centre) - radius - flat, profile.at(along), edge);
+                blend.add(
+                    cell,
+                    lattice.point(cell.0, cell.1).distance(centre) - radius - flat,
+                    profile.at(along),
+                    edge,
+                );
             }
         }
         Ok(())
@@ -125,7 +132,9 @@ fn shape_area(area: &Element, lie: &Lie, edge: &Edge, blend: &mut Blend) {
             let stations = ring.slice(near);
             for first in (0..stations.len() - 1).step_by(32) {
                 let piece = &stations[first..stations.len().min(first + 33)];
-                for_each_foot(piece, reach, (&lattice, everywhere), |cell, foot| outside[cell] = outside[cell].min(foot.distance));
+                for_each_foot(piece, reach, (&lattice, everywhere), |cell, foot| {
+                    outside[cell] = outside[cell].min(foot.distance)
+                });
             }
         }
     }
@@ -137,10 +146,14 @@ fn shape_area(area: &Element, lie: &Lie, edge: &Edge, blend: &mut Blend) {
         blend.add((columns.start + column, rows.start + row), outside[(column, row)] - flat, level, edge);
     };
     match lie {
-        Lie::Level(level) => (0..lattice.rows).for_each(|row| (0..lattice.columns).for_each(|column| add((column, row), *level))),
+        Lie::Level(level) => {
+            (0..lattice.rows).for_each(|row| (0..lattice.columns).for_each(|column| add((column, row), *level)))
+        }
         Lie::Axial(axis) => {
             let (stations, far): (Vec<_>, _) = (axis.trace.stations().collect(), area.bounds.size().length() + reach);
-            for_each_foot(&stations, far, (&lattice, everywhere), |cell, foot| add(cell, axis.levels.curved_at(foot.along)));
+            for_each_foot(&stations, far, (&lattice, everywhere), |cell, foot| {
+                add(cell, axis.levels.curved_at(foot.along))
+            });
         }
         Lie::Nowhere | Lie::Line(_) => {}
     }

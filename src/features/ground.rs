@@ -67,9 +67,11 @@ impl Profile {
     pub fn smoothed(self, length: Metres) -> Self {
         let sigma = (length / 2.0 / self.step).max(1e-3);
         let reach = ((3.0 * sigma) as isize).min(self.heights.len() as isize - 1);
-        let weights: Vec<_> = (-reach..=reach).map(|step| (step, (-0.5 * (step as f64 / sigma).powi(2)).exp())).collect();
+        let weights: Vec<_> =
+            (-reach..=reach).map(|step| (step, (-0.5 * (step as f64 / sigma).powi(2)).exp())).collect();
         let total: f64 = weights.iter().map(|(_, weight)| weight).sum();
-        let mean = |index: isize| weights.iter().map(|(step, weight)| weight * self.mirrored(index + step)).sum::<f64>();
+        let mean =
+            |index: isize| weights.iter().map(|(step, weight)| weight * self.mirrored(index + step)).sum::<f64>();
         Self { step: self.step, heights: (0..self.heights.len() as isize).map(|index| mean(index) / total).collect() }
     }
 

@@ -99,7 +99,8 @@ impl Piece {
         }
         let mut gathered = Bounds::EMPTY;
         for [a, b, c, d] in element.arcs() {
-            let bulge = [b, c].map(|handle| super::plane::distance_to_segment(handle, a, d)).into_iter().fold(0.0, f64::max);
+            let bulge =
+                [b, c].map(|handle| super::plane::distance_to_segment(handle, a, d)).into_iter().fold(0.0, f64::max);
             let steps = (a.distance(d) / PIECE).ceil().clamp(1.0, 4096.0);
             for step in 0..steps as usize {
                 let ends = [step, step + 1].map(|step| a.lerp(d, step as f64 / steps));
@@ -138,7 +139,11 @@ impl Piece {
             },
             texel,
             widest: breadth as f32,
-            largest: if self.is_interior && !element.is_building() { 0.0 } else { super::objects::size(element) as f32 },
+            largest: if self.is_interior && !element.is_building() {
+                0.0
+            } else {
+                super::objects::size(element) as f32
+            },
             has_lines: is_line,
             has_water: is_painted && style.is_water(),
             has_roundabouts,
@@ -174,7 +179,8 @@ impl Quad {
                 let mut sorted: [Vec<Piece>; 5] = Default::default();
                 for piece in pieces {
                     let is_large = piece.bounds.size().max_element() > half.max_element();
-                    sorted[if is_large { 4 } else { piece.bounds.center().cmpgt(middle).bitmask() as usize }].push(piece);
+                    sorted[if is_large { 4 } else { piece.bounds.center().cmpgt(middle).bitmask() as usize }]
+                        .push(piece);
                 }
                 sorted
             };

@@ -81,7 +81,9 @@ pub(super) fn junctions(line: &Arc<Element>, others: &[Arc<Element>], ground: &d
         }
         let latest = found.len() - 1;
         let members = if is_at_end { &mut last.members } else { &mut found[latest].members };
-        let is_same = |known: &Touch| known.element.seed == touch.element.seed && (known.along - touch.along).abs() < 2.0 * SAME_JUNCTION;
+        let is_same = |known: &Touch| {
+            known.element.seed == touch.element.seed && (known.along - touch.along).abs() < 2.0 * SAME_JUNCTION
+        };
         if !members.iter().any(is_same) {
             members.push(touch);
         }
@@ -122,7 +124,8 @@ impl Junction {
         let mut arms: Vec<Arm> = Vec::new();
         for (member, touch) in self.members.iter().enumerate() {
             for sense in touch.senses() {
-                let direction = (touch.element.trace().at(touch.along + sense * ARM) - touch.point()).normalize_or_zero();
+                let direction =
+                    (touch.element.trace().at(touch.along + sense * ARM) - touch.point()).normalize_or_zero();
                 if arms.iter().all(|known| known.direction.dot(direction) < 0.999) {
                     arms.push(Arm { element: &touch.element, member, sense, direction });
                 }

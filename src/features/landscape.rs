@@ -101,7 +101,10 @@ impl Landscape {
 
     pub(super) fn course(&self, line: &Arc<Element>) -> Result<Arc<Course>> {
         self.remember("course", line, |landscape, line| {
-            let near = landscape.networks.iter().flat_map(|network| network.neighbours(line, |summary| summary.influence != 0));
+            let near = landscape
+                .networks
+                .iter()
+                .flat_map(|network| network.neighbours(line, |summary| summary.influence != 0));
             Course::new(line, &distinct(near.collect()), &*landscape.ground)
         })
     }
@@ -112,7 +115,8 @@ impl Landscape {
 
     /// The level of a lake, a pad or a river at `point`.
     pub(super) fn level(&self, element: &Arc<Element>, point: DVec2) -> Result<Option<Metres>> {
-        let along = |trace: &super::trace::Trace| trace.nearest(point, trace.length().max(1e4)).map_or(0.0, |(along, _)| along);
+        let along =
+            |trace: &super::trace::Trace| trace.nearest(point, trace.length().max(1e4)).map_or(0.0, |(along, _)| along);
         Ok(match element.lie(&*self.ground)? {
             Lie::Nowhere => None,
             Lie::Level(level) => Some(*level),
@@ -137,7 +141,9 @@ impl Landscape {
             let leader = junction.leader();
             let height = match leader.element.lie(&*self.ground)? {
                 Lie::Line(own) if leader.element.has_z => Some(own.at(leader.along)),
-                Lie::Line(_) if leader.element.is_bridge() => profile::deck(&leader.element).map(|deck| deck.at(leader.along)),
+                Lie::Line(_) if leader.element.is_bridge() => {
+                    profile::deck(&leader.element).map(|deck| deck.at(leader.along))
+                }
                 Lie::Line(own) => Some(profile::carried(own, &self.decks(&leader.element, own)?, leader.along)),
                 _ => None,
             };
@@ -150,7 +156,8 @@ impl Landscape {
     fn decks(&self, way: &Arc<Element>, own: &Profile) -> Result<Vec<Deck>> {
         let deck = |span: &super::course::Span| {
             let clearance = (0.7 + 0.04 * (span.interval[1] - span.interval[0])).min(2.5);
-            let levels = span.waters.iter().map(|(water, point)| self.level(water, *point)).collect::<Result<Vec<_>>>()?;
+            let levels =
+                span.waters.iter().map(|(water, point)| self.level(water, *point)).collect::<Result<Vec<_>>>()?;
             Ok(Deck::new(span.interval, own, levels.into_iter().flatten().fold(f64::MIN, f64::max) + clearance))
         };
         self.course(way)?.spans.iter().map(deck).collect()

@@ -34,7 +34,11 @@ pub(crate) struct Mark {
 pub(crate) enum Figure {
     Ribbon(Ribbon),
     /// Its pattern runs from `origin` along `direction`.
-    Fill { rings: Vec<Vec<DVec2>>, origin: DVec2, direction: DVec2 },
+    Fill {
+        rings: Vec<Vec<DVec2>>,
+        origin: DVec2,
+        direction: DVec2,
+    },
 }
 
 /// A band along a line.
@@ -56,7 +60,14 @@ pub(super) fn order(element: &Element) -> [f64; 2] {
         Role::Building => 6.0,
     };
     // Small areas lie on large ones, and wide roads on narrow ones.
-    [stage, if element.dimension == Dimension::Area { -element.bounds.size().element_product() } else { element.traits.width }]
+    [
+        stage,
+        if element.dimension == Dimension::Area {
+            -element.bounds.size().element_product()
+        } else {
+            element.traits.width
+        },
+    ]
 }
 
 struct Sheet {
@@ -81,7 +92,9 @@ impl Landscape {
                 _ => {
                     let reach = region.grown(element.reach());
                     for line in element.refined(texel / 8.0, reach).map(Trace::new) {
-                        line.intervals_in(reach).into_iter().for_each(|part| sheet.line(element, line.slice(part), [true; 2]));
+                        line.intervals_in(reach)
+                            .into_iter()
+                            .for_each(|part| sheet.line(element, line.slice(part), [true; 2]));
                     }
                 }
             }
@@ -94,14 +107,16 @@ impl Landscape {
 impl Sheet {
     fn add(&mut self, element: &Element, stage: f64, color: Color, figure: Figure) {
         let [own_stage, rank] = order(element);
-        let (pattern, is_water) = ((stage == 0.0).then(|| element.style.clone()), stage == 0.0 && element.style.is_water());
+        let (pattern, is_water) =
+            ((stage == 0.0).then(|| element.style.clone()), stage == 0.0 && element.style.is_water());
         self.marks.push(Mark { figure, color, pattern, is_water, order: [own_stage + stage, rank] });
     }
 
     fn verge(&mut self, element: &Element, stations: &[Station], half_width: Metres, caps: [bool; 2]) {
         let style = &element.style;
         if style.verge > self.texel / 8.0 {
-            let ribbon = Ribbon { stations: stations.to_vec(), offset: 0.0, half_width: half_width + style.verge, caps };
+            let ribbon =
+                Ribbon { stations: stations.to_vec(), offset: 0.0, half_width: half_width + style.verge, caps };
             self.add(element, -0.5, style.verge_color, Figure::Ribbon(ribbon));
         }
     }
@@ -117,18 +132,24 @@ impl Sheet {
         let (trace, reach) = (line.trace(), self.region.grown(line.half_width() + line.style.verge));
         let whole = [super::course::Stretch { interval: [0.0, trace.length()], abuts: [false; 2] }];
         let is_bridged = line.is_way() && (self.texel >= DETAILED_TEXEL || !line.style.objects);
-        let islands = course.junctions.iter().filter_map(|junction| junction.roundabout.map(|radius| [junction.along - radius, junction.along + radius]));
+        let islands = course.junctions.iter().filter_map(|junction| {
+            junction.roundabout.map(|radius| [junction.along - radius, junction.along + radius])
+        });
         let islands: Vec<Interval> = islands.collect();
         for near in trace.intervals_in(reach) {
             for stretch in if is_bridged { &whole[..] } else { &course.stretches } {
-                for part in overlap(near, stretch.interval).into_iter().flat_map(|part| without(part, islands.iter().copied())) {
+                for part in
+                    overlap(near, stretch.interval).into_iter().flat_map(|part| without(part, islands.iter().copied()))
+                {
                     let is_square = |end: usize| {
-                        (stretch.abuts[end] && part[end] == stretch.interval[end]) || islands.iter().any(|island| island[1 - end] == part[end])
+                        (stretch.abuts[end] && part[end] == stretch.interval[end])
+                            || islands.iter().any(|island| island[1 - end] == part[end])
                     };
                     self.line(line, trace.slice(part), [0, 1].map(|end| !is_square(end)));
                     if self.texel < MARKED_TEXEL {
                         let ribbons = markings(line, course, part).into_iter();
-                        ribbons.for_each(|ribbon| self.add(line, 0.5, line.style.marking_color, Figure::Ribbon(ribbon)));
+                        ribbons
+                            .for_each(|ribbon| self.add(line, 0.5, line.style.marking_color, Figure::Ribbon(ribbon)));
                     }
                 }
             }
@@ -138,11 +159,14 @@ impl Sheet {
 
     fn roundabout(&mut self, way: &Element, centre: DVec2, radius: Metres) {
         let circle = |radius: Metres| -> Vec<Station> {
-            let station = |angle: f64| Station { point: centre + DVec2::from_angle(angle) * radius, along: angle * radius };
+            let station =
+                |angle: f64| Station { point: centre + DVec2::from_angle(angle) * radius, along: angle * radius };
             (0..=96).map(|step| station(TAU * f64::from(step) / 96.0)).collect()
         };
         let half_width = super::markings::ring_half_width(way, radius);
-        let ribbon = |radius: Metres, half_width: Metres| Figure::Ribbon(Ribbon { stations: circle(radius), offset: 0.0, half_width, caps: [true; 2] });
+        let ribbon = |radius: Metres, half_width: Metres| {
+            Figure::Ribbon(Ribbon { stations: circle(radius), offset: 0.0, half_width, caps: [true; 2] })
+        };
         let rings = vec![circle(radius).iter().map(|station| station.point).collect()];
         self.add(way, -0.75, ISLAND_COLOR, Figure::Fill { rings, origin: centre, direction: DVec2::X });
         self.verge(way, &circle(radius), half_width, [true; 2]);
@@ -155,11 +179,17 @@ impl Sheet {
     fn area(&mut self, area: &Element) {
         let (style, reach) = (&area.style, self.region.grown(area.style.verge));
         let rings: Vec<_> = area.refined(self.texel / 8.0, reach).collect();
-        for ring in rings.iter().filter(|_| style.verge > self.texel / 8.0).map(|ring| Trace::new(ring.clone())).collect::<Vec<_>>() {
+        for ring in rings
+            .iter()
+            .filter(|_| style.verge > self.texel / 8.0)
+            .map(|ring| Trace::new(ring.clone()))
+            .collect::<Vec<_>>()
+        {
             ring.intervals_in(reach).into_iter().for_each(|part| self.verge(area, &ring.slice(part), 0.0, [true; 2]));
         }
         let corners: Vec<_> = area.paths[0].iter().map(|anchor| anchor.point).collect();
-        let rings = rings.into_iter().map(|ring| clipped(ring, self.region)).filter(|ring| ring.len() > 2).collect::<Vec<_>>();
+        let rings =
+            rings.into_iter().map(|ring| clipped(ring, self.region)).filter(|ring| ring.len() > 2).collect::<Vec<_>>();
         if !rings.is_empty() {
             self.add(area, 0.0, tone(area), Figure::Fill { rings, origin: corners[0], direction: grain(&corners) });
         }
@@ -170,7 +200,12 @@ impl Sheet {
 pub(super) fn tone(area: &Element) -> Color {
     let [light, warmth] = [1, 2].map(|salt| (area.style.variation * (2.0 * area.chance(salt) - 1.0)) as f32);
     let [red, green, blue, alpha] = area.style.color.to_unit();
-    Color::from_unit([red * (1.0 + light + 0.6 * warmth), green * (1.0 + light), blue * (1.0 + light - 0.2 * warmth), alpha])
+    Color::from_unit([
+        red * (1.0 + light + 0.6 * warmth),
+        green * (1.0 + light),
+        blue * (1.0 + light - 0.2 * warmth),
+        alpha,
+    ])
 }
 
 /// Drops the stations that lie within a texel or so of the one before.

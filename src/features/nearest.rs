@@ -30,7 +30,8 @@ impl Segment {
 
     fn along(&self, point: DVec2) -> Metres {
         let offset = point - self.from.point;
-        let (past_start, before_end) = (offset.dot(self.tangents[0]), (self.direction * self.length - offset).dot(self.tangents[1]));
+        let (past_start, before_end) =
+            (offset.dot(self.tangents[0]), (self.direction * self.length - offset).dot(self.tangents[1]));
         self.from.along
             + match (past_start > 0.0, before_end > 0.0) {
                 (true, true) => self.length * past_start / (past_start + before_end),
@@ -43,7 +44,8 @@ impl Segment {
 /// The columns and rows of the points within `bounds`.
 pub(super) fn window(lattice: &Lattice, bounds: Bounds) -> [Range<usize>; 2] {
     let (first, end) = (lattice.locate(bounds.min).ceil(), lattice.locate(bounds.max).floor() + 1.0);
-    [(0, lattice.columns), (1, lattice.rows)].map(|(axis, count)| (first[axis] as usize).min(count)..(end[axis] as usize).min(count))
+    [(0, lattice.columns), (1, lattice.rows)]
+        .map(|(axis, count)| (first[axis] as usize).min(count)..(end[axis] as usize).min(count))
 }
 
 /// Visits the column and row of each point in `region` that lies within `reach` of the line.
@@ -54,7 +56,8 @@ pub(super) fn for_each_foot(
     mut visit: impl FnMut((usize, usize), Foot),
 ) {
     let direction = |index: usize| (line[index + 1].point - line[index].point).normalize_or_zero();
-    let tangent = |index: usize| (direction(index.saturating_sub(1)) + direction(index.min(line.len() - 2))).normalize_or_zero();
+    let tangent =
+        |index: usize| (direction(index.saturating_sub(1)) + direction(index.min(line.len() - 2))).normalize_or_zero();
     let segment = |index: usize| Segment {
         from: line[index],
         direction: direction(index),
@@ -71,13 +74,16 @@ pub(super) fn for_each_foot(
             let block = Bounds { min: lattice.point(west, south), max: lattice.point(east - 1, north - 1) };
             distances.clear();
             distances.extend(segments.iter().map(|segment| segment.distance_squared(block.center())));
-            let (least, radius) = (distances.iter().copied().fold(f64::INFINITY, f64::min).sqrt(), block.size().length() / 2.0);
+            let (least, radius) =
+                (distances.iter().copied().fold(f64::INFINITY, f64::min).sqrt(), block.size().length() / 2.0);
             if least - radius > reach {
                 continue;
             }
             let limit = ((least + 2.0 * radius).min(reach + radius) + 1e-6).powi(2);
             near.clear();
-            near.extend(segments.iter().zip(&distances).filter(|(_, away)| **away <= limit).map(|(segment, _)| segment));
+            near.extend(
+                segments.iter().zip(&distances).filter(|(_, away)| **away <= limit).map(|(segment, _)| segment),
+            );
             for cell in (south..north).flat_map(|row| (west..east).map(move |column| (column, row))) {
                 let point = lattice.point(cell.0, cell.1);
                 let feet = near.iter().map(|segment| (segment.distance_squared(point), segment));

@@ -43,7 +43,8 @@ impl Network {
         feature: impl Fn(FeatureId) -> Result<Option<Feature>> + Sync,
         ground: &dyn Ground,
     ) -> Result<Self> {
-        let elements = |&id: &FeatureId| Ok(feature(id)?.map_or(Vec::new(), |feature| Element::all_of(id, feature, ground)));
+        let elements =
+            |&id: &FeatureId| Ok(feature(id)?.map_or(Vec::new(), |feature| Element::all_of(id, feature, ground)));
         let made: Vec<_> = ids.par_iter().with_min_len(PARALLEL_CHANGES).map(elements).collect::<Result<_>>()?;
         let (mut network, mut removed, mut added) = (self.clone(), Vec::new(), Vec::new());
         for (id, elements) in ids.iter().zip(made) {
@@ -101,7 +102,9 @@ impl Network {
     pub fn features_in(&self, region: Bounds) -> Vec<FeatureId> {
         let corners = region.corners();
         let enters = |path: Vec<DVec2>| {
-            let crosses = |pair: &[DVec2]| super::sides(&corners).any(|side| super::plane::crossing(side, [pair[0], pair[1]]).is_some());
+            let crosses = |pair: &[DVec2]| {
+                super::sides(&corners).any(|side| super::plane::crossing(side, [pair[0], pair[1]]).is_some())
+            };
             path.iter().any(|point| region.contains(*point)) || path.windows(2).any(crosses)
         };
         ids(self.elements(region, |_| true).iter().filter(|element| element.refined(0.05, region).any(enters)))
@@ -110,7 +113,8 @@ impl Network {
     /// The features within `reach` of `point`. What is drawn on top comes first, and then the nearest.
     pub fn features_near(&self, point: DVec2, reach: Metres) -> Vec<FeatureId> {
         let elements = self.elements(Bounds::at(point).grown(reach), |_| true);
-        let mut near: Vec<_> = elements.iter().filter_map(|element| Some((element.distance(point, reach)?, element))).collect();
+        let mut near: Vec<_> =
+            elements.iter().filter_map(|element| Some((element.distance(point, reach)?, element))).collect();
         near.sort_by(|(near, a), (far, b)| {
             let ([stage_a, rank_a], [stage_b, rank_b]) = (super::marks::order(a), super::marks::order(b));
             stage_b.total_cmp(&stage_a).then(near.total_cmp(far)).then(rank_b.total_cmp(&rank_a)).then(b.id.cmp(&a.id))
@@ -123,7 +127,8 @@ impl Network {
         let mut nodes = BTreeMap::new();
         for element in self.elements(region, |_| true) {
             for point in element.paths.iter().flatten().map(|anchor| anchor.point).filter(|at| region.contains(*at)) {
-                let node = nodes.entry(point.to_array().map(f64::to_bits)).or_insert(Node { point, features: Vec::new() });
+                let node =
+                    nodes.entry(point.to_array().map(f64::to_bits)).or_insert(Node { point, features: Vec::new() });
                 if node.features.last() != Some(&element.id) {
                     node.features.push(element.id);
                 }

@@ -42,9 +42,12 @@ pub(super) fn carried(own: &Profile, decks: &[Deck], along: Metres) -> Metres {
 
 /// `free`, brought to the height of each junction and made level across junctions and sharp corners.
 pub(super) fn way(line: &Element, course: &Course, mut pins: Vec<Pin>, free: impl Fn(Metres) -> Metres) -> Profile {
-    let is_apart = |along: Metres| course.junctions.iter().all(|junction| (junction.along - along).abs() > line.traits.width);
-    pins.extend(line.trace().corners.iter().filter(|(along, _)| is_apart(*along)).map(|&(along, turn)| {
-        Pin { along, height: free(along), radius: line.flat_half_width().min(15.0) * (turn / 2.0).tan().min(2.0) }
+    let is_apart =
+        |along: Metres| course.junctions.iter().all(|junction| (junction.along - along).abs() > line.traits.width);
+    pins.extend(line.trace().corners.iter().filter(|(along, _)| is_apart(*along)).map(|&(along, turn)| Pin {
+        along,
+        height: free(along),
+        radius: line.flat_half_width().min(15.0) * (turn / 2.0).tan().min(2.0),
     }));
     pins.sort_by(|a, b| a.along.total_cmp(&b.along));
     Profile::from_fn(line.trace().length(), STEP, |along| {
@@ -85,7 +88,11 @@ pub(super) fn stream(line: &Element, own: &Profile) -> Profile {
             lowest = if steps == 0 { lowest } else { lowest.min(*height).max(mouth.height) };
             let left = length - steps as f64 * step - level;
             // Only a confluence, or a tributary that arrives lower, calls for a ramp.
-            let excess = if level > 0.0 { lowest - mouth.height } else { (own.curved_at(mouth.along) - mouth.height).clamp(0.0, lowest - mouth.height) };
+            let excess = if level > 0.0 {
+                lowest - mouth.height
+            } else {
+                (own.curved_at(mouth.along) - mouth.height).clamp(0.0, lowest - mouth.height)
+            };
             *height = lowest - excess * (1.0 - eased(left / (length - level).clamp(1e-9, RAMP)));
         }
     }

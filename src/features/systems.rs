@@ -59,7 +59,8 @@ pub(super) fn solve<'a>(
             Pin { along: junction.along, height: heights[*node], radius: others.fold(0.0, f64::max) }
         };
         let pins: Vec<_> = line.junctions.iter().zip(nodes).map(pin).filter(|pin| pin.height.is_finite()).collect();
-        (pins != line.element.pins).then(|| (line.element.clone(), Arc::new(Element::clone(&line.element).pinned(pins))))
+        (pins != line.element.pins)
+            .then(|| (line.element.clone(), Arc::new(Element::clone(&line.element).pinned(pins))))
     };
     Ok(lines.iter().zip(&graph.nodes).filter_map(repin).collect())
 }
@@ -95,7 +96,8 @@ impl Graph {
     fn new(lines: &[Line], ground: &dyn Ground) -> Result<Self> {
         let nodes = number_nodes(lines);
         let count = lines.iter().map(|line| line.junctions.len()).sum();
-        let (mut links, mut heights, mut given) = (vec![Vec::new(); count], vec![f64::INFINITY; count], vec![false; count]);
+        let (mut links, mut heights, mut given) =
+            (vec![Vec::new(); count], vec![f64::INFINITY; count], vec![false; count]);
         for (line, (Line { element, junctions }, nodes)) in lines.iter().zip(&nodes).enumerate() {
             let profile = if let Lie::Line(profile) = element.lie(ground)? { Some(profile) } else { None };
             for (pair, ends) in junctions.windows(2).zip(nodes.windows(2)) {
@@ -107,7 +109,8 @@ impl Graph {
                         given[node] |= element.has_z;
                     }
                     for index in (from / profile.step).ceil() as usize..=(to / profile.step) as usize {
-                        let (along, height) = (index as f64 * profile.step, profile.curved_at(index as f64 * profile.step));
+                        let (along, height) =
+                            (index as f64 * profile.step, profile.curved_at(index as f64 * profile.step));
                         lowest = lowest.min(height);
                         sag = sag.max(first + (last - first) * (along - from) / (to - from).max(1e-9) - height);
                     }
@@ -154,7 +157,9 @@ impl Graph {
         while let Some(std::cmp::Reverse((flood, node))) = open.pop() {
             if *ranks.entry(node).or_insert(order.len()) == order.len() {
                 order.push(node);
-                open.extend(self.links[node].iter().map(|link| entry(self.heights[link.to].max(flood as f64 / 1e3), link.to)));
+                open.extend(
+                    self.links[node].iter().map(|link| entry(self.heights[link.to].max(flood as f64 / 1e3), link.to)),
+                );
             }
         }
         for node in order.into_iter().rev() {
@@ -177,7 +182,9 @@ impl Graph {
                 heights[node] = sum / weights;
             }
         }
-        let sag = |node: &usize| self.links[*node].iter().map(|link| link.sag).fold(heights[*node] - self.heights[*node], f64::max);
+        let sag = |node: &usize| {
+            self.links[*node].iter().map(|link| link.sag).fold(heights[*node] - self.heights[*node], f64::max)
+        };
         let lift = LEAST_CLEARANCE - system.iter().map(sag).fold(0.0, f64::max);
         if lift > 0.0 && !system.iter().any(|node| self.given[*node]) {
             system.iter().for_each(|node| heights[*node] += lift);
@@ -193,7 +200,9 @@ fn number_nodes(lines: &[Line]) -> Vec<Vec<usize>> {
         parents.extend(parents.len()..parents.len() + line.junctions.len());
     }
     let root = |parents: &[usize], node: usize| {
-        std::iter::successors(Some(node), |node| Some(parents[*node]).filter(|parent| parent != node)).last().unwrap_or(node)
+        std::iter::successors(Some(node), |node| Some(parents[*node]).filter(|parent| parent != node))
+            .last()
+            .unwrap_or(node)
     };
     for (node, junction) in lines.iter().flat_map(|line| &line.junctions).enumerate() {
         for touch in &junction.members[1..] {
@@ -204,6 +213,8 @@ fn number_nodes(lines: &[Line]) -> Vec<Vec<usize>> {
             parents[a.max(b)] = a.min(b);
         }
     }
-    let nodes = |line: &Line| (firsts[&line.element.seed].0..).take(line.junctions.len()).map(|node| root(&parents, node)).collect();
+    let nodes = |line: &Line| {
+        (firsts[&line.element.seed].0..).take(line.junctions.len()).map(|node| root(&parents, node)).collect()
+    };
     lines.iter().map(nodes).collect()
 }

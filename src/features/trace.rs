@@ -91,7 +91,8 @@ impl Trace {
         for index in self.segments_in(region) {
             let (from, to) = (self.along[index], self.along[index + 1]);
             // A segment far longer than the region is cut down to it.
-            let middle = from + nearest_share(region.center(), self.points[index], self.points[index + 1]) * (to - from);
+            let middle =
+                from + nearest_share(region.center(), self.points[index], self.points[index + 1]) * (to - from);
             let [from, to] = [from.max(middle - radius), to.min(middle + radius)];
             match intervals.last_mut() {
                 Some(last) if last[1] >= from => last[1] = to,

@@ -43,8 +43,15 @@ pub(super) fn add(site: &mut Site, way: &Arc<Element>) -> Result<()> {
             }
             let heights = site.landscape.heights(way)?;
             let Some(profile) = &heights.0 else { continue };
-            let (half_width, thickness) = (way.half_width(), (0.25 + (end - start) / 45.0).min(0.3 + way.traits.width / 8.0));
-            let bridge = Bridge { way, profile, half_width, half_deck: half_width + (0.15 * half_width).clamp(0.15, 0.7), thickness };
+            let (half_width, thickness) =
+                (way.half_width(), (0.25 + (end - start) / 45.0).min(0.3 + way.traits.width / 8.0));
+            let bridge = Bridge {
+                way,
+                profile,
+                half_width,
+                half_deck: half_width + (0.15 * half_width).clamp(0.15, 0.7),
+                thickness,
+            };
             bridge.deck(site, [start, end], &course);
             bridge.support(site, start, bay == 0)?;
             if bay + 1 == bays as usize {
@@ -66,7 +73,8 @@ impl Bridge<'_> {
     /// Draws a cross-section, which runs from left to right over the top, along the way.
     fn sweep(&self, site: &mut Site, [from, to]: Interval, section: &[DVec2], color: Color) {
         let middle = |share: f64| self.at(from + (to - from) * share, DVec2::ZERO);
-        let is_straight = [0.25, 0.5].iter().all(|share| middle(*share).distance(middle(0.0).lerp(middle(1.0), *share)) < 0.005);
+        let is_straight =
+            [0.25, 0.5].iter().all(|share| middle(*share).distance(middle(0.0).lerp(middle(1.0), *share)) < 0.005);
         let steps = if is_straight { 1.0 } else { ((to - from) / if site.is_fine() { 2.0 } else { 6.0 }).ceil() };
         for step in 0..steps as usize {
             let [near, far] = [step, step + 1].map(|step| from + (to - from) * step as f64 / steps);
@@ -82,7 +90,8 @@ impl Bridge<'_> {
         let strip = |middle: Metres, half: Metres, up: Metres| [dvec2(middle + half, up), dvec2(middle - half, up)];
         self.sweep(site, bay, &strip(0.0, inner, 0.0), style.color);
         let right = [dvec2(-inner, 0.0), dvec2(-inner, 0.15), dvec2(-outer, 0.15), dvec2(-outer, -self.thickness)];
-        let shell: Vec<_> = right.into_iter().chain(right.into_iter().rev().map(|place| place * dvec2(-1.0, 1.0))).collect();
+        let shell: Vec<_> =
+            right.into_iter().chain(right.into_iter().rev().map(|place| place * dvec2(-1.0, 1.0))).collect();
         self.sweep(site, bay, &shell, CONCRETE);
         for side in [1.0, -1.0].map(|side| side * inner.midpoint(outer)) {
             for up in [RAILING, 0.62].into_iter().take(1 + usize::from(is_fine)) {
@@ -108,12 +117,20 @@ impl Bridge<'_> {
     }
 
     fn support(&self, site: &mut Site, along: Metres, is_abutment: bool) -> Result<()> {
-        let feet = [self.half_deck, 0.0, -self.half_deck].map(|side| site.ground.height(self.at(along, dvec2(side, 0.0)).truncate()));
+        let feet = [self.half_deck, 0.0, -self.half_deck]
+            .map(|side| site.ground.height(self.at(along, dvec2(side, 0.0)).truncate()));
         let lowest = feet.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().reduce(f64::min);
         let Some(bottom) = lowest.map(|ground| (ground - self.profile.at(along)).min(0.0) - 3.0) else { return Ok(()) };
         match is_abutment {
             true => self.block(site, along, [0.3, self.half_deck + 0.02], 0.0, [bottom, -0.12], CONCRETE),
-            false => self.block(site, along, [0.35 - bottom / 80.0, 0.6 * self.half_deck], 0.0, [bottom, -self.thickness / 2.0], CONCRETE),
+            false => self.block(
+                site,
+                along,
+                [0.35 - bottom / 80.0, 0.6 * self.half_deck],
+                0.0,
+                [bottom, -self.thickness / 2.0],
+                CONCRETE,
+            ),
         }
         Ok(())
     }
@@ -121,8 +138,10 @@ impl Bridge<'_> {
     /// An upright box, by half of its length and of its width, its offset to the left, and its bottom and top.
     fn block(&self, site: &mut Site, along: Metres, half: [Metres; 2], left: Metres, heights: Interval, color: Color) {
         let heading = self.way.trace().heading(along);
-        let corners = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]].map(|corner| heading.rotate(DVec2::from(corner) * DVec2::from(half)));
-        let [bottom, top] = heights.map(|up| corners.map(|corner| self.at(along, dvec2(left, up)) + corner.extend(0.0)));
+        let corners = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]]
+            .map(|corner| heading.rotate(DVec2::from(corner) * DVec2::from(half)));
+        let [bottom, top] =
+            heights.map(|up| corners.map(|corner| self.at(along, dvec2(left, up)) + corner.extend(0.0)));
         site.objects.mesh.tube(&bottom, &top, color);
         if half[0] > 0.1 {
             site.objects.mesh.face(&top, color);

@@ -56,7 +56,9 @@ impl<'a> Building<'a> {
         };
         let rings: Vec<_> = element.refined(0.1, EVERYWHERE).enumerate().map(wound).collect();
         let (corner, grain) = (rings[0][0], plane::grain(&rings[0]));
-        let frame = Bounds::around(rings[0].iter().map(|point| dvec2(grain.dot(*point - corner), grain.perp_dot(*point - corner))));
+        let frame = Bounds::around(
+            rings[0].iter().map(|point| dvec2(grain.dot(*point - corner), grain.perp_dot(*point - corner))),
+        );
         let (size, span) = (frame.size(), frame.size().min_element());
         let (roof, pitch) = match element.style.roof {
             _ if rings.len() > 1 || !(1.0..=WIDEST_GABLE).contains(&span) => (Roof::Flat, 0.0),
@@ -81,12 +83,14 @@ impl<'a> Building<'a> {
 
     fn add_walls(&self, site: &mut Site) {
         let (style, tall) = (&self.element.style, self.eaves - self.floor);
-        let color = style.wall_color.mix(OCHRE, (self.element.chance(3).powi(2) * 3.0 * style.variation).min(1.0) as f32);
+        let color =
+            style.wall_color.mix(OCHRE, (self.element.chance(3).powi(2) * 3.0 * style.variation).min(1.0) as f32);
         for [from, to] in self.rings.iter().flat_map(|ring| sides(ring)) {
             let [first, last] = [from, to].map(|end| self.aside(end));
             let gable = (first * last < 0.0).then(|| from.lerp(to, first / (first - last)));
             let top = [Some(to), gable, Some(from)].into_iter().flatten().map(|point| point.extend(self.top(point)));
-            let corners: Vec<_> = [from, to].map(|end| end.extend(self.floor - FOUNDATION)).into_iter().chain(top).collect();
+            let corners: Vec<_> =
+                [from, to].map(|end| end.extend(self.floor - FOUNDATION)).into_iter().chain(top).collect();
             let (bays, storeys) = ((from.distance(to) / BAY).floor(), (tall / STOREY + 0.3).floor());
             let vertices = site.objects.mesh.face(&corners, color).iter_mut();
             for (vertex, corner) in vertices.zip(&corners).filter(|_| style.windows && bays > 0.0) {

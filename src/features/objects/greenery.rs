@@ -51,7 +51,8 @@ fn sections(site: &Site, trace: &Trace, length: Metres, offset: Metres) -> Vec<(
     let count = (trace.length() / length).round().max(1.0);
     let step = trace.length() / count;
     let near = trace.intervals_in(site.region.grown(offset.abs() + step));
-    let mut numbers: Vec<_> = near.iter().flat_map(|[from, to]| (from / step) as usize..(to / step).ceil().min(count) as usize).collect();
+    let mut numbers: Vec<_> =
+        near.iter().flat_map(|[from, to]| (from / step) as usize..(to / step).ceil().min(count) as usize).collect();
     numbers.dedup();
     let beside = |along: Metres| trace.at(along) + trace.heading(along).perp() * offset;
     let section = |number: usize| {

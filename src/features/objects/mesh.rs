@@ -30,8 +30,15 @@ impl Mesh {
         let fan = corners.windows(2).map(|pair| (pair[0] - corners[0]).cross(pair[1] - corners[0]));
         let (normal, first) = (fan.sum::<DVec3>().normalize_or(DVec3::Z).as_vec3().into(), self.vertices.len());
         let position = |corner: &DVec3| (*corner - self.origin).as_vec3().into();
-        self.vertices.extend(corners.iter().map(|corner| MeshVertex { position: position(corner), normal, color: color.0, facade: [0.0; 3] }));
-        self.indices.extend((2..corners.len()).flat_map(|last| [first, first + last - 1, first + last]).map(|index| index as u32));
+        self.vertices.extend(corners.iter().map(|corner| MeshVertex {
+            position: position(corner),
+            normal,
+            color: color.0,
+            facade: [0.0; 3],
+        }));
+        self.indices.extend(
+            (2..corners.len()).flat_map(|last| [first, first + last - 1, first + last]).map(|index| index as u32),
+        );
         &mut self.vertices[first..]
     }
 

@@ -133,7 +133,9 @@ impl Objects {
     pub fn extent(&self) -> [DVec3; 2] {
         let copies = self.instances.iter().flat_map(|(_, instances)| instances).flat_map(Instance::extent);
         let points = self.mesh.vertices.iter().map(|vertex| glam::Vec3::from(vertex.position)).chain(copies);
-        points.map(|point| self.mesh.origin + point.as_dvec3()).fold([DVec3::MAX, DVec3::MIN], |[min, max], point| [min.min(point), max.max(point)])
+        points
+            .map(|point| self.mesh.origin + point.as_dvec3())
+            .fold([DVec3::MAX, DVec3::MIN], |[min, max], point| [min.min(point), max.max(point)])
     }
 }
 

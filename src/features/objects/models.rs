@@ -43,7 +43,9 @@ fn distant_tree() -> Mesh {
 
 fn trunk(sides: u32) -> Mesh {
     let ring = |radius: f64, z: f64| -> Vec<_> {
-        (0..sides).map(|side| (DVec2::from_angle(TAU * f64::from(side) / f64::from(sides)) * radius).extend(z)).collect()
+        (0..sides)
+            .map(|side| (DVec2::from_angle(TAU * f64::from(side) / f64::from(sides)) * radius).extend(z))
+            .collect()
     };
     let mut mesh = Mesh::new(DVec3::ZERO);
     mesh.tube(&ring(0.045, -0.1), &ring(0.025, 0.5), BARK);
@@ -76,7 +78,8 @@ fn hedge() -> Mesh {
     const SECTION: [[f64; 2]; 5] = [[0.42, -0.4], [0.5, 0.7], [0.0, 1.0], [-0.5, 0.7], [-0.42, -0.4]];
     let mut mesh = Mesh::new(DVec3::ZERO);
     for x in [-0.53, 0.53] {
-        mesh.vertices.extend(SECTION.map(|[y, z]| leafy(dvec3(x, y, z), dvec3(0.0, y, z.max(0.3) - 0.3).normalize(), HEDGE)));
+        mesh.vertices
+            .extend(SECTION.map(|[y, z]| leafy(dvec3(x, y, z), dvec3(0.0, y, z.max(0.3) - 0.3).normalize(), HEDGE)));
     }
     mesh.indices.extend((0..4).flat_map(|side| [side, side + 1, side + 6, side, side + 6, side + 5]));
     mesh.indices.extend((1..4).flat_map(|side| [0, side + 1, side, 5, side + 5, side + 6]));

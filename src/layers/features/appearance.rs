@@ -43,7 +43,11 @@ fn with_margin(region: Bounds) -> Bounds {
 impl Appearance {
     /// Builds the pyramid, if the layer is dense enough to have one.
     pub fn prepare(&self) -> Result<()> {
-        if self.is_dense(TileId::ROOT) { self.tiles.get(&Pyramid(self.clone()), TileId::ROOT).map(drop) } else { Ok(()) }
+        if self.is_dense(TileId::ROOT) {
+            self.tiles.get(&Pyramid(self.clone()), TileId::ROOT).map(drop)
+        } else {
+            Ok(())
+        }
     }
 
     fn region(&self, tile: TileId) -> Bounds {
@@ -51,7 +55,8 @@ impl Appearance {
     }
 
     fn is_dense(&self, tile: TileId) -> bool {
-        self.tree.texel(tile.level) >= DETAILED_TEXEL && self.landscape.survey(self.region(tile)).layers[self.layer].count > DENSE
+        self.tree.texel(tile.level) >= DETAILED_TEXEL
+            && self.landscape.survey(self.region(tile)).layers[self.layer].count > DENSE
     }
 
     fn marks(&self, tile: TileId) -> Result<Vec<Mark>> {
@@ -98,7 +103,11 @@ impl Recipe for Appearance {
     fn finest_texel(&self, region: Bounds) -> Option<Metres> {
         let summary = self.landscape.survey(with_margin(region)).layers[self.layer];
         let texel = Some(f64::from(summary.texel)).filter(|texel| texel.is_finite());
-        if self.channel == Channel::Colors { texel } else { texel.filter(|_| summary.has_water).map(|texel| texel.max(0.1)) }
+        if self.channel == Channel::Colors {
+            texel
+        } else {
+            texel.filter(|_| summary.has_water).map(|texel| texel.max(0.1))
+        }
     }
 
     fn make(&self, tile: TileId, texels: &Lattice) -> Result<Texels> {
@@ -110,7 +119,9 @@ impl Recipe for Appearance {
         let is_flat = self.channel == Channel::Water || (texels.spacing >= DETAILED_TEXEL && !has_own_shaders);
         Ok(match marks.last() {
             None => Texels::empty(self.format()),
-            Some(top) if is_flat || is_plain_throughout(top, marks.len() == 1, texels) => self.texels(self.painted(&marks, *texels)),
+            Some(top) if is_flat || is_plain_throughout(top, marks.len() == 1, texels) => {
+                self.texels(self.painted(&marks, *texels))
+            }
             Some(_) => {
                 let drawing = Drawing::new(&marks, texels);
                 let bytes = drawing.bytes();
@@ -153,11 +164,14 @@ impl Producer for Pyramid {
             return Ok(Grid { columns: TILE_SIDE, rows: TILE_SIDE, cells: bytemuck::pod_collect_to_vec(&stored) });
         }
         let cells = match layer.is_dense(tile) {
-            true => halved(&tile.children().into_iter().map(|child| layer.tiles.get(self, child)).collect::<Result<Vec<_>>>()?),
+            true => halved(
+                &tile.children().into_iter().map(|child| layer.tiles.get(self, child)).collect::<Result<Vec<_>>>()?,
+            ),
             false => layer.painted(&layer.marks(tile)?, layer.tree.texels(tile)),
         };
         // Edited tiles stay out of the store: each moment of a drag would leave its own.
-        let [now, source] = [&layer.landscape.networks[layer.layer], &layer.pristine].map(|network| network.summary_in(region));
+        let [now, source] =
+            [&layer.landscape.networks[layer.layer], &layer.pristine].map(|network| network.summary_in(region));
         if now.count > 0 && now.look == source.look {
             store.save(key, cells.cells.as_flattened());
         }

@@ -4,7 +4,7 @@ use super::ground::SurfaceGround;
 use super::styles::Styles;
 use crate::error::Result;
 use crate::features::bezier::fit;
-use crate::features::{Feature, Ground, Role, Network, Style};
+use crate::features::{Feature, Ground, Network, Role, Style};
 use crate::formats::vector::{Geometry, Vectors};
 use crate::layers::rules::Subject;
 use crate::scene::edits::{EditedFeature, FeatureId, LayerEdits, Shape};
@@ -42,7 +42,8 @@ impl Catalogue {
         let mut catalogue = Self { stamp, bounds: vectors.bounds(), vectors, styles, pristine: network, latest };
         let ids: Vec<_> = (0..catalogue.vectors.features.len() as u64).map(FeatureId).collect();
         let edits = LayerEdits::new();
-        catalogue.pristine = Arc::new(catalogue.pristine.updated(&ids, |id| catalogue.feature(id, &edits), &**ground)?);
+        catalogue.pristine =
+            Arc::new(catalogue.pristine.updated(&ids, |id| catalogue.feature(id, &edits), &**ground)?);
         catalogue.latest.get_mut().network = catalogue.pristine.clone();
         Ok(catalogue)
     }
@@ -57,7 +58,9 @@ impl Catalogue {
         while let Some(region) = regions.pop() {
             match latest.ground.stamp(region) == ground.stamp(region) {
                 true => {}
-                false if region.size().max_element() < CHANGED_SQUARE => ids.extend(latest.network.features_reaching(region)),
+                false if region.size().max_element() < CHANGED_SQUARE => {
+                    ids.extend(latest.network.features_reaching(region))
+                }
                 false => regions.extend(region.corners().map(|corner| Bounds::around([corner, region.center()]))),
             }
         }
@@ -73,7 +76,9 @@ impl Catalogue {
     /// A feature of the source, as the editor would hold it.
     pub fn fitted(&self, id: FeatureId) -> Result<Option<EditedFeature>> {
         let attributes = || self.vectors.attributes(id.0 as usize).as_object().cloned().unwrap_or_default();
-        Ok(self.feature(id, &LayerEdits::new())?.map(|feature| EditedFeature { shape: feature.shape, attributes: attributes() }))
+        Ok(self
+            .feature(id, &LayerEdits::new())?
+            .map(|feature| EditedFeature { shape: feature.shape, attributes: attributes() }))
     }
 
     fn feature(&self, id: FeatureId, edits: &LayerEdits) -> Result<Option<Feature>> {
@@ -94,7 +99,8 @@ impl Catalogue {
 
 /// Of a mixture, the parts of the most dimensions. Closed lines are areas if the style is one for areas.
 fn fitted_shape(geometry: &Geometry, style: &Style) -> Shape {
-    let paths = |paths: &[Vec<DVec3>], closed: bool| paths.iter().map(|path| fit(path, closed, style.tolerance)).collect();
+    let paths =
+        |paths: &[Vec<DVec3>], closed: bool| paths.iter().map(|path| fit(path, closed, style.tolerance)).collect();
     let is_closed = |line: &Vec<DVec3>| line.len() > 3 && line[0].truncate() == line[line.len() - 1].truncate();
     if !geometry.polygons.is_empty() {
         Shape::Areas(geometry.polygons.iter().map(|polygon| paths(&polygon.rings, true)).collect())

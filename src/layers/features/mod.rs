@@ -72,7 +72,8 @@ fn open(layer: &LayerKeys, opening: &Opening) -> Result<Arc<dyn Layer>> {
     let source = keys.source.as_ref().map(|source| library.identify(source));
     let stamp = Stamp::of(&keys.look).and(&("features", &layer.name, source, files.stamp, opening.surface.family()));
     let catalogue = library.remember(stamp, || {
-        let vectors = keys.source.as_ref().map_or(Ok(Arc::new(Vectors::default())), |source| opening.vectors(source))?;
+        let vectors =
+            keys.source.as_ref().map_or(Ok(Arc::new(Vectors::default())), |source| opening.vectors(source))?;
         let own_library = Arc::new(super::Library::new(library.tiles.clone()));
         Catalogue::new(stamp, vectors.clone(), Styles::new(&layer.entry, files, vectors, &own_library)?, &ground)
     })?;
@@ -124,9 +125,14 @@ impl Features {
         let (ground, mut triangles) = (&self.object_tiles(stage).grounds[1], Vec::new());
         let mut regions = vec![bounds.intersection(stage.surface.bounds())];
         while let Some(region) = regions.pop() {
-            match (!region.is_empty() && self.landscape.has_objects(self.layer, region, grain), region.size().max_element()) {
+            match (
+                !region.is_empty() && self.landscape.has_objects(self.layer, region, grain),
+                region.size().max_element(),
+            ) {
                 (false, _) => {}
-                (true, ..500.0) => triangles.extend(self.landscape.objects(self.layer, region, grain, &**ground)?.triangles()),
+                (true, ..500.0) => {
+                    triangles.extend(self.landscape.objects(self.layer, region, grain, &**ground)?.triangles())
+                }
                 (true, _) => regions.extend(region.corners().map(|corner| Bounds::around([corner, region.center()]))),
             }
         }
@@ -178,7 +184,11 @@ impl Layer for Features {
         let others = others.iter().filter_map(|other| (&**other as &dyn Any).downcast_ref::<Self>());
         let (below, above): (Vec<_>, Vec<_>) = others.partition(|other| other.place < self.place);
         let networks = below.iter().copied().chain([self]).chain(above).map(|layer| layer.network.clone()).collect();
-        Ok(Some(Arc::new(Self { landscape: landscape(networks, &self.ground, opening)?, layer: below.len(), ..self.clone() })))
+        Ok(Some(Arc::new(Self {
+            landscape: landscape(networks, &self.ground, opening)?,
+            layer: below.len(),
+            ..self.clone()
+        })))
     }
 
     fn bounds(&self) -> Option<Bounds> {

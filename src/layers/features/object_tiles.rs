@@ -66,7 +66,8 @@ impl Producer for ObjectTiles {
         let spacing = region.size().x / (SOUNDINGS - 1) as f64;
         let lattice = Lattice { origin: region.min, spacing, columns: SOUNDINGS, rows: SOUNDINGS };
         let heights = raw.surface.heights(&lattice, Kernel::Linear)?.cells;
-        let [low, high] = [f32::min, f32::max].map(|pick: fn(f32, f32) -> f32| f64::from(heights.iter().copied().fold(f32::NAN, pick)));
+        let [low, high] = [f32::min, f32::max]
+            .map(|pick: fn(f32, f32) -> f32| f64::from(heights.iter().copied().fold(f32::NAN, pick)));
         let ground = region.between((low - spacing).max(raw.range.0), (high + spacing).min(raw.range.1));
         let [min, max] = objects.extent();
         let volume = Volume { min: ground.min.min(min), max: ground.max.max(max) };

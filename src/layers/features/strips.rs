@@ -38,7 +38,15 @@ impl Drawing {
     pub fn new(marks: &[Mark], texels: &Lattice) -> Self {
         let (square, texel) = (texels.bounds().grown(texels.spacing / 2.0), texels.spacing);
         let tile = square.min.rem_euclid(DVec2::splat(PERIOD)).extend(texel).as_vec3().into();
-        let mut drawing = Self { tile, vertices: Vec::new(), indices: Vec::new(), batches: Vec::new(), square, texel, colors: [Color::CLEAR; 2] };
+        let mut drawing = Self {
+            tile,
+            vertices: Vec::new(),
+            indices: Vec::new(),
+            batches: Vec::new(),
+            square,
+            texel,
+            colors: [Color::CLEAR; 2],
+        };
         let plain = Shader::built_in(Shader::BUILT_IN[0].1);
         for mark in marks {
             drawing.colors = [mark.color, mark.pattern.as_ref().map_or(mark.color, |style| style.detail_color)];
@@ -48,7 +56,9 @@ impl Drawing {
             }
             let shader = mark.pattern.as_ref().map_or(&plain, |style| &style.program);
             match drawing.batches.last_mut() {
-                Some((last, end)) if Arc::ptr_eq(&last.code, &shader.code) || last == shader => *end = drawing.indices.len(),
+                Some((last, end)) if Arc::ptr_eq(&last.code, &shader.code) || last == shader => {
+                    *end = drawing.indices.len()
+                }
                 _ => drawing.batches.push((shader.clone(), drawing.indices.len())),
             }
         }
@@ -62,7 +72,13 @@ impl Drawing {
     fn vertex(&mut self, point: DVec2, place: DVec3, rim: DVec3) -> u32 {
         let position = ((point - self.square.center()) / self.square.size() * 2.0).as_vec2().into();
         let [color, detail_color] = self.colors.map(|color| color.0);
-        self.vertices.push(MarkVertex { position, place: place.as_vec3().into(), rim: rim.as_vec3().into(), color, detail_color });
+        self.vertices.push(MarkVertex {
+            position,
+            place: place.as_vec3().into(),
+            rim: rim.as_vec3().into(),
+            color,
+            detail_color,
+        });
         self.vertices.len() as u32 - 1
     }
 
@@ -73,7 +89,11 @@ impl Drawing {
         let mut before = None;
         let mut rung = |middle: DVec2, left: DVec2, along: Metres, past: Metres| {
             let [a, b] = [reach, -reach].map(|aside| {
-                self.vertex(middle + left * (offset + aside), dvec3(along - wraps, aside, *half_width), dvec3(aside, past, *half_width))
+                self.vertex(
+                    middle + left * (offset + aside),
+                    dvec3(along - wraps, aside, *half_width),
+                    dvec3(aside, past, *half_width),
+                )
             });
             self.indices.extend(before.replace([a, b]).into_iter().flat_map(|[c, d]| [c, d, a, d, b, a]));
         };
@@ -89,7 +109,12 @@ impl Drawing {
             }
             let steps = (2.0 * turn.abs() / MITRE).ceil();
             for step in 0..=steps as usize {
-                rung(station.point, DVec2::from_angle(turn * step as f64 / steps).rotate(arriving).perp(), station.along, 0.0);
+                rung(
+                    station.point,
+                    DVec2::from_angle(turn * step as f64 / steps).rotate(arriving).perp(),
+                    station.along,
+                    0.0,
+                );
             }
         }
         if caps[1] {
@@ -109,12 +134,14 @@ impl Drawing {
             self.indices.push(index);
         }
         for (index, ring) in rings.iter().enumerate() {
-            let is_anticlockwise = sides(ring).map(|[from, to]| (from - ring[0]).perp_dot(to - ring[0])).sum::<f64>() > 0.0;
+            let is_anticlockwise =
+                sides(ring).map(|[from, to]| (from - ring[0]).perp_dot(to - ring[0])).sum::<f64>() > 0.0;
             let outwards = if is_anticlockwise == (index == 0) { -texel } else { texel };
             let mut before = None;
             for [from, to] in sides(ring) {
                 let out = (to - from).normalize().perp() * outwards;
-                let [a, b, c, d] = [(from, 0.0), (from + out, texel), (to, 0.0), (to + out, texel)].map(|(point, away)| corner(self, point, away));
+                let [a, b, c, d] = [(from, 0.0), (from + out, texel), (to, 0.0), (to + out, texel)]
+                    .map(|(point, away)| corner(self, point, away));
                 self.indices.extend([a, b, c, b, d, c]);
                 self.indices.extend(before.replace(d).into_iter().flat_map(|before| [a, before, b]));
             }

@@ -24,7 +24,8 @@ macro_rules! built_in {
 }
 
 const BUILT_IN: &[(&str, &str)] = built_in![
-    "road", "track", "railway", "river", "lake", "field", "meadow", "forest", "building", "avenue", "hedge", "trees", "osm"
+    "road", "track", "railway", "river", "lake", "field", "meadow", "forest", "building", "avenue", "hedge", "trees",
+    "osm"
 ];
 const COMMON: &str = include_str!("../../../styles/common.toml");
 const DEFAULT_STYLE: &str = "road";
@@ -135,11 +136,24 @@ impl Styles {
         let look = Styled::<StyleKeys>::read(layer)?;
         let field = |name: &str| Fields { vectors: &vectors, is_lenient: true }.find(name, layer);
         let storeys = STOREY_FIELDS.into_iter().map(field).collect::<Result<_>>()?;
-        let fields = AttributeFields { style: field("style")?, width: field("width")?, height: field("height")?, storeys };
+        let fields =
+            AttributeFields { style: field("style")?, width: field("width")?, height: field("height")?, storeys };
         let rules = layer.value["rules"].as_array().into_iter().flatten();
-        let gives = ["width", "height"].map(|key| rules.clone().chain([&layer.value]).any(|table| table.get(key).is_some()));
+        let gives =
+            ["width", "height"].map(|key| rules.clone().chain([&layer.value]).any(|table| table.get(key).is_some()));
         let (own, blank, library) = (look.stylist(&[], &vectors, library)?, layer.with(json!({})), library.clone());
-        let styles = Self { look, own, files, vectors, library, stylists: Mutex::default(), known: Mutex::default(), fields, gives, blank };
+        let styles = Self {
+            look,
+            own,
+            files,
+            vectors,
+            library,
+            stylists: Mutex::default(),
+            known: Mutex::default(),
+            fields,
+            gives,
+            blank,
+        };
         // A fault in a style file shows at once, even if no feature has that style yet.
         styles.files.styles.keys().try_for_each(|name| styles.stylist(std::slice::from_ref(name), false).map(drop))?;
         Ok(styles)
@@ -152,7 +166,9 @@ impl Styles {
         let mut chain = vec![names.into_iter().flatten().find(|name| self.has(name)).unwrap_or(DEFAULT_STYLE.into())];
         loop {
             let Some(ruled) = self.stylist(&chain[..1], false)?.style(subject) else { break };
-            let Some(basis) = ruled.keys.style.as_ref().filter(|name| self.has(name) && !chain.contains(name)) else { break };
+            let Some(basis) = ruled.keys.style.as_ref().filter(|name| self.has(name) && !chain.contains(name)) else {
+                break;
+            };
             chain.insert(0, basis.clone());
         }
         let Some(ruled) = self.stylist(&chain, true)?.style(subject) else { return Ok(None) };
@@ -160,10 +176,13 @@ impl Styles {
         // What the editor has set comes before the layer's keys, and what the source says after them.
         let attribute = |field: &Field, is_given: bool| {
             let value = subject.value(field);
-            let is_edited = matches!(subject, Subject::Edited(_)) && original.is_none_or(|original| original.value(field) != value);
+            let is_edited =
+                matches!(subject, Subject::Edited(_)) && original.is_none_or(|original| original.value(field) != value);
             metres(&value).filter(|_| is_edited || !is_given)
         };
-        let storeys = || self.fields.storeys.iter().find_map(|field| attribute(field, self.gives[1]).filter(|count| *count < 300.0));
+        let storeys = || {
+            self.fields.storeys.iter().find_map(|field| attribute(field, self.gives[1]).filter(|count| *count < 300.0))
+        };
         let traits = Traits::of(&style);
         let width = attribute(&self.fields.width, self.gives[0]).unwrap_or(traits.width);
         let height = attribute(&self.fields.height, self.gives[1]).or_else(|| Some(storeys()? * STOREY + ROOF));
@@ -191,7 +210,8 @@ impl Styles {
             Some((_, text)) => parse(text),
             None => Ok(self.files.styles[name].clone()),
         };
-        let tables = with_layer.then(|| parse(COMMON)).into_iter().chain(chain.iter().map(table)).collect::<Result<Vec<_>>>()?;
+        let tables =
+            with_layer.then(|| parse(COMMON)).into_iter().chain(chain.iter().map(table)).collect::<Result<Vec<_>>>()?;
         let top = if with_layer { self.look.clone() } else { Styled::read(&self.blank)? };
         Ok(stylists.entry(key).or_insert(Arc::new(top.stylist(&tables, &self.vectors, &self.library)?)).clone())
     }
@@ -210,7 +230,9 @@ impl Styles {
 /// A number, or text such as OpenStreetMap's "7.5 m".
 fn metres(value: &Value) -> Option<Metres> {
     let with_unit = || match value {
-        Value::Text(text) => Length::parse(text).and_then(|length| if let Length::Metres(metres) = length { Some(metres) } else { None }),
+        Value::Text(text) => {
+            Length::parse(text).and_then(|length| if let Length::Metres(metres) = length { Some(metres) } else { None })
+        }
         _ => None,
     };
     value.as_number().or_else(with_unit).filter(|metres| Distance::LIMITS.contains(metres))

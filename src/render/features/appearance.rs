@@ -24,19 +24,24 @@ pub(super) fn paint(gpu: &Gpu, drawing: &Drawing, target: &mut SimpleFrameBuffer
     let (parameters, mut start) = (DrawParameters { blend, dithering: false, ..DrawParameters::default() }, 0);
     for (shader, end) in &drawing.batches {
         if let Some(batch) = indices.slice(std::mem::replace(&mut start, *end)..*end) {
-            target.draw(&vertices, batch, &*program(gpu, shader)?, &uniform! { tile: drawing.tile }, &parameters).gl()?;
+            target
+                .draw(&vertices, batch, &*program(gpu, shader)?, &uniform! { tile: drawing.tile }, &parameters)
+                .gl()?;
         }
     }
     Ok(())
 }
 
 fn program(gpu: &Gpu, shader: &Shader) -> Result<Rc<Program>> {
-    let (spot, main) = (include_str!("../../../shaders/features/spot.glsl"), include_str!("../../../shaders/features/mark.frag"));
+    let (spot, main) =
+        (include_str!("../../../shaders/features/spot.glsl"), include_str!("../../../shaders/features/mark.frag"));
     let fragment = format!("{spot}\n#line 1\n{}\n{main}", shader.code);
-    gpu.program("", include_str!("../../../shaders/features/mark.vert"), &fragment).map_err(|error| match &shader.file {
-        Some(file) => Error::new(error.to_string().lines().next().unwrap_or_default())
-            .in_file(file)
-            .mend("it must be GLSL 3.30 that defines `vec4 appearance(Spot spot)`"),
-        None => error,
+    gpu.program("", include_str!("../../../shaders/features/mark.vert"), &fragment).map_err(|error| {
+        match &shader.file {
+            Some(file) => Error::new(error.to_string().lines().next().unwrap_or_default())
+                .in_file(file)
+                .mend("it must be GLSL 3.30 that defines `vec4 appearance(Spot spot)`"),
+            None => error,
+        }
     })
 }

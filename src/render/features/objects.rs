@@ -44,7 +44,13 @@ pub(super) fn choose(tiles: &Arc<ObjectTiles>, staging: &mut Staging) -> Vec<Arc
 }
 
 /// Gives false if the tile is wanted and missing. `parent` bounds its heights.
-fn visit(tiles: &Arc<ObjectTiles>, tile: TileId, parent: Volume, staging: &mut Staging, chosen: &mut Vec<Arc<ObjectTile>>) -> bool {
+fn visit(
+    tiles: &Arc<ObjectTiles>,
+    tile: TileId,
+    parent: Volume,
+    staging: &mut Staging,
+    chosen: &mut Vec<Arc<ObjectTile>>,
+) -> bool {
     let (view, bounds) = (staging.shot.view, tiles.tree.bounds(tile));
     let is_seen = |volume: Volume, staging: &Staging| view.sees(volume) && !staging.selection.hides(volume);
     let is_wide = |volume: Volume, staging: &Staging| {
@@ -55,7 +61,8 @@ fn visit(tiles: &Arc<ObjectTiles>, tile: TileId, parent: Volume, staging: &mut S
     if !is_seen(rough, staging) || !tiles.has_any(tile) || !(tiles.has_own(tile) || is_wide(rough, staging)) {
         return true;
     }
-    let (Fetched::Ready(made) | Fetched::Stale(made)) = staging.loader.request(tiles, tile, -f32::from(tile.level)) else {
+    let (Fetched::Ready(made) | Fetched::Stale(made)) = staging.loader.request(tiles, tile, -f32::from(tile.level))
+    else {
         return false;
     };
     if is_wide(made.volume, staging) {
@@ -81,7 +88,10 @@ impl Batch {
         let draws = gpu.cached(tile.id, || {
             let (objects, mut draws) = (&tile.objects, Vec::new());
             if !objects.mesh.indices.is_empty() {
-                draws.push((Rc::new(upload(gpu, &objects.mesh)?), VertexBuffer::immutable(gpu, &[Instance::AS_IT_IS]).gl()?));
+                draws.push((
+                    Rc::new(upload(gpu, &objects.mesh)?),
+                    VertexBuffer::immutable(gpu, &[Instance::AS_IT_IS]).gl()?,
+                ));
             }
             for (model, instances) in &objects.instances {
                 draws.push((model_buffers(gpu, *model)?, VertexBuffer::immutable(gpu, instances).gl()?));
@@ -98,7 +108,9 @@ fn upload(gpu: &Gpu, mesh: &Mesh) -> Result<MeshBuffers> {
 }
 
 fn model_buffers(gpu: &Gpu, model: Model) -> Result<Rc<MeshBuffers>> {
-    gpu.cached(Stamp::default().and(&model), || Ok((upload(gpu, model.mesh())?, size_of_val(&model.mesh().vertices[..]))))
+    gpu.cached(Stamp::default().and(&model), || {
+        Ok((upload(gpu, model.mesh())?, size_of_val(&model.mesh().vertices[..])))
+    })
 }
 
 pub(super) fn draw(pass: &Pass, batches: &[Batch]) -> Result<()> {
@@ -110,7 +122,8 @@ pub(super) fn draw(pass: &Pass, batches: &[Batch]) -> Result<()> {
     let parameters = DrawParameters { backface_culling: BackfaceCullingMode::CullClockwise, blend, ..pass.solid() };
     let wrapped_eye: [f32; 3] = pass.view.camera.eye.rem_euclid(DVec3::splat(64.0)).as_vec3().into();
     for Batch { layer, tile, draws } in batches {
-        let own = uniform! { origin: pass.offset(tile.objects.mesh.origin), layer: *layer as i32, wrapped_eye: wrapped_eye };
+        let own =
+            uniform! { origin: pass.offset(tile.objects.mesh.origin), layer: *layer as i32, wrapped_eye: wrapped_eye };
         let uniforms = pass.uniforms_with_stack(own);
         for (mesh, instances) in &draws.0 {
             target.draw((&mesh.0, instances.per_instance().gl()?), &mesh.1, &program, &uniforms, &parameters).gl()?;

@@ -62,9 +62,13 @@ impl Shape {
             (!polygon.rings.is_empty()).then_some(polygon)
         };
         match self {
-            Self::Points(points) => Geometry { points: points.iter().map(Anchor::vertex).collect(), ..Geometry::default() },
+            Self::Points(points) => {
+                Geometry { points: points.iter().map(Anchor::vertex).collect(), ..Geometry::default() }
+            }
             Self::Lines(lines) => Geometry { lines: flat(lines, false), ..Geometry::default() },
-            Self::Areas(areas) => Geometry { polygons: areas.iter().filter_map(polygon).collect(), ..Geometry::default() },
+            Self::Areas(areas) => {
+                Geometry { polygons: areas.iter().filter_map(polygon).collect(), ..Geometry::default() }
+            }
         }
     }
 }
