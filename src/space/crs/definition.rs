@@ -1,5 +1,6 @@
 //! A coordinate reference system, from any of the ways to write one.
 
+use super::dialects::{from_greenwich, respelt};
 use super::identify::identified;
 use crate::error::{Error, Result};
 use crate::space::Metres;
@@ -53,14 +54,15 @@ impl Crs {
         }
         // Only names hold other letters, and the parser counts in bytes.
         let text: String = text.chars().map(|c| if c.is_ascii() { c } else { '_' }).collect();
-        let definition = proj_wkt::parse_crs(&text)
+        let definition = proj_wkt::parse_crs(&respelt(&text))
             .or_else(|error| declared_code(&text).and_then(proj_core::lookup_epsg).ok_or(error.to_string()))?;
         let horizontal = definition.horizontal_crs().filter(|crs| crs.is_geographic() || crs.is_projected());
         let vertical = definition.vertical_crs().map(|vertical| Vertical {
             epsg: Some(vertical.epsg()).filter(|&code| code != 0),
             unit: vertical.linear_unit_to_meter(),
         });
-        Ok(Self { vertical, ..Self::new(horizontal.ok_or("it is neither geographic nor projected")?) })
+        let horizontal = from_greenwich(horizontal.ok_or("it is neither geographic nor projected")?);
+        Ok(Self { vertical, ..Self::new(horizontal.ok_or("its prime meridian is not Greenwich")?) })
     }
 
     fn new(horizontal: CrsDef) -> Self {

@@ -3,6 +3,7 @@
 //! Coordinates are always easting or longitude first, whatever order a definition declares.
 
 mod definition;
+mod dialects;
 mod frame;
 mod identify;
 mod misfit;

@@ -5,8 +5,8 @@ use crate::error::{Error, Result};
 use crate::space::Metres;
 use glam::{DMat2, DVec2, dvec2};
 use proj_core::{
-    AreaOfInterest, Coord, CoordinateOperation, CrsDef, DatumToWgs84, OperationDomain, OperationMethod,
-    SelectionOptions, Transform,
+    AreaOfInterest, AreaOfUse, Coord, CoordinateOperation, CoordinateOperationId, CoordinateOperationMetadata, CrsDef,
+    DatumToWgs84, OperationDomain, OperationMethod, SelectionOptions, Transform,
 };
 
 /// How far a change of datum can be trusted.
@@ -64,12 +64,26 @@ impl Reprojection {
 impl Step {
     /// The registry's best operation for the place, or failing that for anywhere.
     fn registered(from: &CrsDef, to: &CrsDef, lonlat: Option<DVec2>) -> proj_core::Result<Self> {
+        let place = lonlat.map(|at| Coord::new(wrap_longitude(at.x, 0.0), at.y));
+        let options = || match place {
+            Some(place) => SelectionOptions::new().with_area_of_interest(AreaOfInterest::geographic_point(place)),
+            None => SelectionOptions::new(),
+        };
         let with = |options| Transform::from_crs_defs_with_selection_options(from, to, options);
-        let local = lonlat.and_then(|at| {
-            let area = AreaOfInterest::geographic_point(Coord::new(wrap_longitude(at.x, 0.0), at.y));
-            with(SelectionOptions::new().with_area_of_interest(area)).ok()
-        });
-        let forward = local.map_or_else(|| with(SelectionOptions::new()), Ok)?;
+        let mut forward = with(options()).or_else(|_| with(SelectionOptions::new()))?;
+        let is_fit = |operation: &CoordinateOperationMetadata| {
+            let serves = |(area, place): (&AreaOfUse, Coord)| area.contains_point(place);
+            operation.id.is_none_or(is_sound) && operation.area_of_use.as_ref().zip(place).is_none_or(serves)
+        };
+        if !is_fit(forward.selected_operation()) {
+            let ranked = proj_core::operation_candidates_between_with_selection_options(from, to, &options());
+            let mut fit = ranked.unwrap_or_default().into_iter().filter(is_fit).filter_map(|operation| operation.id);
+            match fit.find_map(|id| with(SelectionOptions::new().with_operation(id)).ok()) {
+                Some(better) => forward = better,
+                None if forward.selected_operation().id.is_none_or(is_sound) => {}
+                None => return Self::declared(from, to),
+            }
+        }
         // The registry rates the datums that follow WGS 84 at a few metres, but every program treats them as one.
         let alike = from.datum().is_wgs84_compatible() && to.datum().is_wgs84_compatible();
         let error = forward.selected_operation().accuracy.filter(|_| !alike).map_or(0.0, |accuracy| accuracy.meters);
@@ -108,6 +122,18 @@ impl Step {
         let options = SelectionOptions::new().with_coordinate_operation(operation);
         let forward = Transform::from_crs_defs_with_selection_options(from, to, options)?;
         Ok(Self { backward: forward.inverse()?, forward, accuracy })
+    }
+}
+
+/// The registry misreads the unit of some rotations, and would move Switzerland by a degree with them.
+fn is_sound(operation: CoordinateOperationId) -> bool {
+    const MAX_ARC_SECONDS: f64 = 200.0;
+    match proj_core::lookup_operation(operation).map(|operation| operation.method) {
+        Some(OperationMethod::Helmert { params }) => {
+            [params.rx(), params.ry(), params.rz()].iter().all(|rotation| rotation.abs() < MAX_ARC_SECONDS)
+        }
+        Some(OperationMethod::Concatenated { steps }) => steps.iter().all(|step| is_sound(step.operation_id)),
+        _ => true,
     }
 }
 

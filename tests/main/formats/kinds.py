@@ -130,4 +130,6 @@ gdal.Warp("rgb_warped.vrt", "rgb_planar.tif", dstSRS="EPSG:3035", dstAlpha=True,
 print("mosaic.vrt rgb_mosaic.vrt stack.vrt warped.vrt rgb_warped.vrt")
 save("nested.vrt", "mosaic.vrt", arguments="-srcwin 2 1 12 10")
 save("rescaled.vrt", "uint16.tif", arguments="-ot Float32 -scale 0 9000 10 20")
-save("rgb.mbtiles", rgb)
+# On whole pixels of zoom 13: GDAL reports the declared bounds, and not those of the pixels that it reads.
+pixel = 2 * np.pi * 6378137 / 2**21
+save("rgb.mbtiles", raster(photo, "uint8", None, (52400 * pixel, pixel, 0, 310500 * pixel, 0, -pixel), "EPSG:3857"))

@@ -3,6 +3,7 @@
 use super::referee::assert_as_gdal;
 use super::{assert_close, heights, info, python, terrain, with_gdal};
 use crate::common::{Picture, Studio};
+use std::collections::BTreeSet;
 
 const KINDS: &str = include_str!("kinds.py");
 
@@ -45,10 +46,12 @@ fn every_sample_layer_and_mesh() {
         "    print(json.dumps([len(layer), fields, [min(w), min(s), max(e), max(n)]]))",
     ];
     for (name, line) in names.iter().zip(with_gdal(&studio, &lines).lines()) {
-        let (features, fields, bounds): (usize, Vec<String>, [f64; 4]) = serde_json::from_str(line).unwrap();
+        let (features, fields, bounds): (usize, BTreeSet<String>, [f64; 4]) = serde_json::from_str(line).unwrap();
         let ours = info(&studio, name);
         assert!(ours["kind"] == "vector" && ours["features"] == features, "{name}: {ours}");
-        assert_eq!(ours["fields"], serde_json::json!(fields), "{name}");
+        // GeoJSON gives its fields no order.
+        let our_fields: BTreeSet<String> = serde_json::from_value(ours["fields"].clone()).unwrap();
+        assert_eq!(our_fields, fields, "{name}");
         assert_close(&serde_json::from_value::<[f64; 4]>(ours["bounds"].clone()).unwrap(), &bounds, 1e-9);
     }
     let mesh = info(&studio, "data/formats/tin/quad_and_triangle.2dm");
@@ -63,7 +66,7 @@ fn colours_are_drawn_as_gdal_expands_them() {
         ["rgb_planar.tif", "rgb_mask.tif", "rgba_WEBP.tif", "palette_4_bits.png", "grey_alpha.png", "rgb_mosaic.vrt"];
     let lines = [
         &format!("for name in {names:?}:"),
-        "    raster = gdal.Open(name); first = raster.GetRasterBand(1)",
+        "    file = raster = gdal.Open(name); first = file.GetRasterBand(1)",
         "    if first.GetColorTable(): raster = gdal.Translate('', raster, format='MEM', rgbExpand='rgb')",
         "    cells = raster.ReadAsArray()[[0, 1, 2] if raster.RasterCount > 2 else [0, 0, 0]]",
         "    write(name + '.png', np.where(first.GetMaskBand().ReadAsArray(), cells, 255).astype('uint8'))",

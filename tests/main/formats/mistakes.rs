@@ -24,6 +24,7 @@ fn coordinates_that_do_not_fit_their_crs_are_named() {
         ([11.5, 46.5], 0.001, 32632, "look like degrees"),
         ([37.0, -113.0], 0.001, 4326, "swapped"),
         ([52e5, 6e5], 10.0, 32632, "swapped"),
+        ([6e5, 52e5], 10.0, 6933, "cannot use the CRS `EPSG:6933`"),
         ([11.5, 46.5], 0.001, 0, "seems to be in degrees"),
     ];
     for (corner, cell, epsg, words) in cases {

@@ -3,6 +3,7 @@
 import json
 import sys
 import zipfile
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -38,10 +39,14 @@ def gdal_path(name: str) -> str:
 def describe(name: str) -> dict[str, Any]:
     raster = gdal.Open(gdal_path(name))
     columns, rows = raster.RasterXSize, raster.RasterYSize
-    place = raster.GetGeoTransform(can_return_null=True) or (0, 1, 0, rows, 0, -1)
+    fitted = gdal.GCPsToGeoTransform(raster.GetGCPs()) if raster.GetGCPs() else None
+    place = raster.GetGeoTransform(can_return_null=True) or fitted or (0, 1, 0, rows, 0, -1)
     corners = np.array([gdal.ApplyGeoTransform(place, x, y) for x in (0, columns) for y in (0, rows)])
     bands = [read_band(raster.GetRasterBand(band + 1)) for band in range(min(raster.RasterCount, 3))]
-    crs = raster.GetSpatialRef()
+    crs = raster.GetSpatialRef() or raster.GetGCPSpatialRef()
+    projection = Path(name).with_suffix(".prj")
+    if not crs and projection.exists():
+        crs = osr.SpatialReference(projection.read_text())
     z_unit = crs.GetTargetLinearUnits("VERT_CS") if crs and crs.IsCompound() else 1
     if crs:
         crs.StripVertical()

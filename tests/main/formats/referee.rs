@@ -6,10 +6,10 @@ use serde_json::Value;
 
 /// Decoders of JPEG and lossy WebP may round and smooth the colour planes differently.
 const LOSSY_LEVELS: f64 = 6.0;
-/// Datum shifts that the registry rates as good to a metre may be chosen differently.
-const GOOD_SHIFT_METRES: f64 = 1.0;
-/// Where the program warns that a shift is only approximate.
-const ROUGH_SHIFT_METRES: f64 = 15.0;
+/// PROJ may choose another datum shift, and two that are each good to a metre may be this far apart.
+const GOOD_SHIFT_METRES: f64 = 2.0;
+/// Where the program warns that a shift is only approximate. The roughest that PROJ chooses here is rated at 20 m.
+const ROUGH_SHIFT_METRES: f64 = 30.0;
 
 type Verdict<T = ()> = Result<T, String>;
 

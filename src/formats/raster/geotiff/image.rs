@@ -272,6 +272,7 @@ impl Image {
 
     fn undo_predictor(&self, bytes: &mut [u8]) {
         let (width, stride) = (self.bits as usize / 8, self.chunk_bands());
+        // GDAL packs 24 bits with the highest first, and then swaps them for a big-endian file like any other size.
         if self.predictor != 3 && self.bits.is_multiple_of(8) {
             to_native(bytes, width, self.big_endian);
         }
@@ -284,16 +285,12 @@ impl Image {
     }
 
     /// Spreads samples that are stored in fewer bits than their type has.
-    fn widen(&self, stored: &mut [u8], output: &mut [u8]) {
+    fn widen(&self, stored: &[u8], output: &mut [u8]) {
         if self.sample == SampleType::F32 {
             for (sample, half) in output.as_chunks_mut::<4>().0.iter_mut().zip(stored.as_chunks().0) {
                 *sample = predictor::from_half(u16::from_ne_bytes(*half)).to_ne_bytes();
             }
             return;
-        }
-        if self.bits == 24 {
-            // These follow the file's byte order, unlike other odd sizes, which have their highest bit first.
-            to_native(stored, 3, true);
         }
         let rows = stored.chunks_exact(self.stored_row_bytes()).zip(output.chunks_exact_mut(self.row_bytes()));
         rows.for_each(|(packed, row)| unpack(packed, self.bits, self.signed, self.sample.bytes(), row));
