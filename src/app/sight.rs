@@ -18,6 +18,8 @@ pub(super) struct Sight<'a> {
     pub pane: PaneId,
     pub is_plan: bool,
     pub view: View,
+    /// Device pixels to a nominal one of the screen, which the view's ratio is not while it previews a page.
+    pub scale: f64,
     /// The triangles of the last frame, which answer without reading any file.
     pub drawn: Option<&'a Selection>,
 }
@@ -42,7 +44,7 @@ impl Sight<'_> {
 
     /// The length on the ground of a nominal pixel at `point`.
     pub fn pixel_size(&self, point: DVec3) -> Metres {
-        self.view.pixel_size(self.view.depth(point)) * self.view.pixel_ratio
+        self.view.pixel_size(self.view.depth(point)) * self.scale
     }
 }
 
@@ -89,7 +91,7 @@ impl Pointer<'_> {
     /// Whether it is on a handle drawn at `point`.
     pub fn touches(&self, point: DVec3) -> bool {
         let view = &self.sight.view;
-        view.project(point).is_some_and(|pixel| pixel.distance(self.pixel) <= REACH * view.pixel_ratio)
+        view.project(point).is_some_and(|pixel| pixel.distance(self.pixel) <= REACH * self.sight.scale)
     }
 }
 
@@ -121,7 +123,7 @@ impl Marks<'_> {
         places.dedup();
         for run in places.split(Option::is_none).filter(|run| run.len() > 1) {
             for (color, width) in [(Self::CASING, width + 1.5), (color, width)] {
-                let width = width * self.sight.view.pixel_ratio as f32;
+                let width = width * self.sight.scale as f32;
                 self.list.add_polyline(run.iter().flatten().copied().collect(), color).thickness(width).build();
             }
         }

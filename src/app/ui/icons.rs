@@ -12,6 +12,7 @@ pub(crate) const ADD: Icon = Icon("M12 5V19M5 12H19");
 pub(crate) const CLOSE: Icon = Icon("M7 7L17 17M17 7L7 17");
 pub(crate) const COPY: Icon = Icon("M9 9H20V20H9ZM6 15H4V4H15V6");
 pub(crate) const DOCK: Icon = Icon("M3 5H21V19H3ZM13 5V19");
+pub(crate) const DOWN: Icon = Icon("M6 9L12 15L18 9");
 pub(crate) const EXPLORE: Icon = Icon("M6 3L19 12L13 13.5L10 20Z");
 pub(crate) const FIT: Icon = Icon("M4 9V4H9M15 4H20V9M20 15V20H15M9 20H4V15");
 pub(crate) const FOLDER: Icon = Icon("M3 5H9.5L11.5 8H21V19H3Z");

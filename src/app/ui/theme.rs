@@ -30,10 +30,15 @@ pub(crate) const fn faded([red, green, blue, _]: [f32; 4], alpha: f32) -> [f32; 
     [red, green, blue, alpha]
 }
 
+/// Device pixels to a nominal one.
+pub(crate) fn scale(ui: &Ui) -> f32 {
+    // The scale of imgui's own mouse cursor, which is never drawn, carries it.
+    ui.clone_style().mouse_cursor_scale
+}
+
 /// Whole device pixels for so many nominal ones.
 pub(crate) fn px(ui: &Ui, nominal: f32) -> f32 {
-    // The scale of imgui's own mouse cursor, which is never drawn, carries the scale factor.
-    (nominal * ui.clone_style().mouse_cursor_scale).round()
+    (nominal * scale(ui)).round()
 }
 
 /// Besides the regular face. It lasts until the token is dropped.

@@ -1,10 +1,14 @@
 //! The parts that panels are made of.
 
-use super::icons::Icon;
+use super::icons::{self, Icon};
 use super::theme::{self, Face, face, px};
 use super::xy;
+use crate::color::Color;
 use crate::space::Bounds;
-use imgui::{Condition, Drag, Id, ItemHoveredFlags, SliderFlags, StyleColor, StyleVar, Ui, WindowFlags};
+use imgui::{
+    ColorPreview, ComboBoxFlags, ComboBoxToken, Condition, Drag, Id, ItemHoveredFlags, SliderFlags, StyleColor,
+    StyleVar, Ui, WindowFlags,
+};
 use std::cell::RefCell;
 use std::collections::HashMap;
 
@@ -67,7 +71,41 @@ pub(crate) fn row(ui: &Ui, label: &str, about: &str) {
 pub(crate) fn to_field(ui: &Ui) {
     ui.same_line();
     let [x, y] = ui.cursor_pos();
-    ui.set_cursor_pos([x.max((ui.window_size()[0] * LABEL_SHARE).round()), y]);
+    ui.set_cursor_pos([(x - px(ui, 4.0)).max(field_start(ui)), y]);
+}
+
+/// From the window's left edge.
+pub(crate) fn field_start(ui: &Ui) -> f32 {
+    (ui.window_size()[0] * LABEL_SHARE).round()
+}
+
+/// A field that drops a list down, which is open for as long as the token lives.
+pub(crate) fn combo<'a>(ui: &'a Ui, id: &str, shown: &str) -> Option<ComboBoxToken<'a>> {
+    let ([left, top], width, side) = (ui.cursor_screen_pos(), ui.calc_item_width(), ui.frame_height());
+    let flags = ComboBoxFlags::NO_ARROW_BUTTON | ComboBoxFlags::HEIGHT_LARGEST;
+    let list = ui.begin_combo_with_flags(id, fitted(ui, shown, width - side - px(ui, 5.0)), flags);
+    if list.is_none() {
+        icons::DOWN.draw(
+            ui,
+            &ui.get_window_draw_list(),
+            [left + width - side / 2.0, top + side / 2.0],
+            14.0,
+            theme::FAINT,
+        );
+    }
+    list
+}
+
+/// A square that opens a colour picker.
+pub(crate) fn color_swatch(ui: &Ui, color: Option<Color>) -> Option<Color> {
+    let mut channels = color.unwrap_or(Color::CLEAR).to_unit();
+    let swatch = ui.color_edit4_config("##color", &mut channels).inputs(false).label(false).tooltip(false);
+    let is_changed = swatch.options(false).alpha_bar(true).preview(ColorPreview::HalfAlpha).build();
+    // The first colour picked for an empty swatch would be invisible.
+    if color.is_none() && channels[3] == 0.0 {
+        channels[3] = 1.0;
+    }
+    is_changed.then(|| Color::from_unit(channels))
 }
 
 /// A flat square button as tall as a field.

@@ -158,7 +158,7 @@ impl Gestures {
 impl Grip {
     fn drag(&mut self, ui: &Ui, pointer: &Pointer, kit: &mut Kit, workspace: &mut Workspace) {
         let view = &pointer.sight.view;
-        let moved = (pointer.pixel - self.pixel) / view.pixel_ratio;
+        let moved = (pointer.pixel - self.pixel) / pointer.sight.scale;
         if moved.length() <= if self.has_moved { 0.0 } else { SLACK } || !ui.is_current_mouse_pos_valid() {
             return;
         }

@@ -50,15 +50,16 @@ impl Viewport {
         workspace: &mut Workspace,
         draw_over: impl FnOnce(&Marks, &Workspace),
     ) -> Attention {
-        let area = Bounds { min: area.min.round(), max: area.max.round().max(area.min.round() + 1.0) };
-        let map = workspace.map_of(pane);
-        workspace.panes[pane].place(&map, area, f64::from(px(ui, 1000.0)) / 1000.0);
+        let (map, scale) = (workspace.map_of(pane), f64::from(theme::scale(ui)));
+        workspace.panes[pane].place(&map, area, scale);
+        let area = workspace.panes[pane].area;
         let attention = widgets::strip(ui, &format!("{pane:?}"), area, theme::CLEAR, || {
             let buttons =
                 ButtonFlags::MOUSE_BUTTON_LEFT | ButtonFlags::MOUSE_BUTTON_RIGHT | ButtonFlags::MOUSE_BUTTON_MIDDLE;
             ui.invisible_button_flags("map", xy(area.size()), buttons);
             let (is_plan, drawn) = (workspace.panes[pane].is_plan, self.picture.selection());
-            let sight = |workspace: &Workspace| Sight { pane, is_plan, view: workspace.panes[pane].view(&map), drawn };
+            let sight =
+                |workspace: &Workspace| Sight { pane, is_plan, view: workspace.panes[pane].view(&map), scale, drawn };
             let with_tool = controls == Controls::All;
             let taker = self.gestures.follow(ui, sight(workspace), (kit, with_tool), workspace);
             workspace.panes[pane].advance(&map);

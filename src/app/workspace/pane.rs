@@ -16,6 +16,8 @@ use std::time::{Duration, Instant};
 const FLIGHT_SECONDS: f64 = 0.7;
 /// The eye keeps this far above the ground, or half a cell if that is less.
 const CLEARANCE: Metres = 1.5;
+/// Of the room, for a page that is previewed.
+const PAGE_SHARE: f64 = 0.96;
 /// How long a frame waits to learn the height under the eye.
 const SOUNDING_PATIENCE: Duration = Duration::from_millis(15);
 
@@ -38,6 +40,8 @@ pub(crate) struct Pane {
     pub layers: Switches,
     /// What it will show next, so that the tiles can be made in good time.
     pub ahead: Option<(Arc<Map>, Camera)>,
+    /// The size and pixel ratio of a picture that it previews, whose shape it then takes.
+    pub page: Option<(UVec2, f64)>,
     /// Of its last frame.
     pub report: Report,
     /// Where it lay in its window when it was last shown, in device pixels.
@@ -61,6 +65,7 @@ impl Pane {
             follows: false,
             layers: Switches::new(),
             ahead: None,
+            page: None,
             report: Report::default(),
             area: Bounds::new(0.0, 0.0, 1.0, 1.0),
             pixel_ratio: 1.0,
@@ -119,11 +124,18 @@ impl Pane {
 
     /// For a map that lies elsewhere.
     pub(super) fn start_over(&mut self, map: &Map) -> Result<()> {
-        (self.ahead, self.led_from) = (None, None);
+        (self.ahead, self.page, self.led_from) = (None, None, None);
         self.jump_to(map, &whole(self.is_plan))
     }
 
-    pub fn place(&mut self, map: &Map, area: Bounds, pixel_ratio: f64) {
+    /// In as much of `room` as it needs, on a screen with this scale factor.
+    pub fn place(&mut self, map: &Map, room: Bounds, scale: f64) {
+        let (size, pixel_ratio) = self.page.map_or((room.size(), scale), |(page, pixel_ratio)| {
+            let fit = (room.size() / page.as_dvec2()).min_element() * PAGE_SHARE;
+            (page.as_dvec2() * fit, pixel_ratio * fit)
+        });
+        let corner = (room.center() - size / 2.0).round();
+        let area = Bounds { min: corner, max: corner + size.round().max(DVec2::ONE) };
         let is_reshaped = area.size() != self.area.size();
         (self.area, self.pixel_ratio) = (area, pixel_ratio);
         if is_reshaped && let Some((framing, fitted)) = self.framed.take().filter(|(_, fitted)| *fitted == self.camera)
