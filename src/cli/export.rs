@@ -2,7 +2,7 @@ use super::input::Input;
 use super::picture::{at_time, extent, moment, within};
 use super::terminal::{print, progress};
 use crate::error::{Error, Result};
-use crate::export::model::{ModelFile, ModelFormat, ModelOptions};
+use crate::export::model::{Drape, ModelFile, ModelFormat, ModelOptions};
 use crate::render::headless_gpu;
 use crate::scene::Moment;
 use crate::space::{Bounds, Metres};
@@ -58,7 +58,7 @@ pub(super) struct Export {
 
 impl Export {
     pub fn run(self) -> Result<()> {
-        let mut file = ModelFile::create(&self.output)?;
+        let file = ModelFile::create(&self.output)?;
         self.check_flags(file.format)?;
         let map = at_time(self.input.map()?, self.time)?;
         self.input.protect(&map, &self.output)?;
@@ -75,8 +75,8 @@ impl Export {
             base: self.base.unwrap_or(default.base),
         };
         let progress = progress("Exporting", None);
-        file.drape(&map, &options, headless_gpu)?;
-        let summary = file.write(&map, &options)?;
+        let drape = (file.format == ModelFormat::Gltf).then(|| Drape::draw(&headless_gpu()?, &map, &options));
+        let summary = file.write(&map, &options, drape.transpose()?, &|_| Ok(()))?;
         drop(progress);
         print(format!("{}: {summary}", self.output.display()))
     }

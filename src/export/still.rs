@@ -27,6 +27,7 @@ pub(crate) struct Still {
     counts: UVec2,
     drawn: u32,
     band: Vec<[u8; 4]>,
+    gathered: Vec<[u8; 4]>,
     /// Of all the pieces so far.
     pub report: Report,
 }
@@ -43,20 +44,53 @@ impl Still {
         let piece = if fits { size } else { uvec2(even_share(size.x, most.x), even_share(size.y, most.y)) };
         let counts = uvec2(size.x.div_ceil(piece.x), size.y.div_ceil(piece.y));
         let canvas = Canvas::new(gpu, &map.stage.tiles);
-        Self { canvas, shot, piece, counts, drawn: 0, band: Vec::new(), report: Report::default() }
+        Self {
+            canvas,
+            shot,
+            piece,
+            counts,
+            drawn: 0,
+            band: Vec::new(),
+            gathered: Vec::new(),
+            report: Report::default(),
+        }
     }
 
     pub fn pieces(&self) -> u32 {
         self.counts.element_product()
     }
 
+    pub fn share_drawn(&self) -> f32 {
+        self.drawn as f32 / self.pieces() as f32
+    }
+
+    pub fn view(&self) -> View {
+        self.shot.view
+    }
+
+    /// Gets on with loading the next piece, without waiting. Once that is complete, drawing it will not wait either.
+    pub fn prefetch(&mut self, map: &Map) -> Result<Report> {
+        self.canvas.prefetch(map, &self.next_shot())
+    }
+
+    /// Draws the next piece into memory, and gives the whole picture after the last.
+    pub fn gather(&mut self, map: &Map) -> Result<Option<Grid<[u8; 4]>>> {
+        match self.draw_piece(map)? {
+            Some(band) if self.gathered.is_empty() => self.gathered = band.cells,
+            Some(band) => self.gathered.extend(band.cells),
+            None => {}
+        }
+        let [columns, rows] = self.shot.view.size.as_usizevec2().into();
+        Ok(self.is_drawn().then(|| Grid { columns, rows, cells: std::mem::take(&mut self.gathered) }))
+    }
+
     /// The whole picture, in memory.
     pub fn pixels(mut self, map: &Map) -> Result<Grid<[u8; 4]>> {
-        let (size, mut cells) = (self.shot.view.size.as_usizevec2(), Vec::new());
-        while !self.is_drawn() {
-            cells.extend(self.draw_piece(map)?.map(|band| band.cells).unwrap_or_default());
+        loop {
+            if let Some(pixels) = self.gather(map)? {
+                return Ok(pixels);
+            }
         }
-        Ok(Grid { columns: size.x, rows: size.y, cells })
     }
 
     /// A plan gets its place on the map, if the format can hold that.

@@ -63,7 +63,7 @@ keys! {
         /// The colour of text and symbols.
         color: Color = "#22272e",
         /// The colour of the panels behind them. If it is mostly clear, text gets a halo of it instead.
-        panel_color: Color = "#ffffffe0",
+        panel_color: Color = "#ffffffeb",
         /// The font of the text: "regular", "bold", "italic", "bold-italic", "serif", "serif-italic", or a font file.
         font: String = "regular",
         /// The font of the title, the clock and the legend's headings.

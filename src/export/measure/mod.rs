@@ -8,6 +8,6 @@ mod units;
 
 pub(crate) use area::Area;
 pub(crate) use plot::{Axes, svg};
-pub(crate) use profile::{Distance, Profile};
+pub(crate) use profile::{Distance, Profile, Station};
 pub(crate) use table::csv;
 pub(crate) use units::{area_text, length_text};

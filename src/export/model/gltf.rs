@@ -20,12 +20,12 @@ pub(super) fn write(
     out: &mut impl Write,
     relief: &Relief,
     objects: &[Objects],
-    drape: Option<&Drape>,
+    drape: Option<Drape>,
     frame: &Frame,
 ) -> io::Result<()> {
     let middle = relief.bounds.center();
     let mut buffer = Buffer { origin: middle.extend(0.0), ..Buffer::default() };
-    let mut meshes = vec![buffer.terrain(relief, drape)];
+    let mut meshes = vec![buffer.terrain(relief, drape.as_ref())];
     meshes.extend(objects.iter().map(|objects| buffer.objects(objects)));
     let nodes = meshes.iter().enumerate().map(|(index, mesh)| json!({ "name": mesh["name"], "mesh": index }));
     let matte = json!({ "metallicFactor": 0, "roughnessFactor": 0.9 });
@@ -55,7 +55,7 @@ pub(super) fn write(
         document["materials"][0]["extensions"] = json!({ UNLIT: {} });
         document["materials"][0]["pbrMetallicRoughness"]["baseColorTexture"] = json!({ "index": 0 });
         document["textures"] = json!([{ "source": 0, "sampler": 0 }]);
-        document["images"] = json!([{ "bufferView": buffer.view(&drape.jpeg), "mimeType": "image/jpeg" }]);
+        document["images"] = json!([{ "bufferView": buffer.view(&drape.into_jpeg()?), "mimeType": "image/jpeg" }]);
         document["samplers"] = json!([{
             "magFilter": LINEAR, "minFilter": LINEAR_MIPMAP_LINEAR, "wrapS": CLAMP_TO_EDGE, "wrapT": CLAMP_TO_EDGE,
         }]);

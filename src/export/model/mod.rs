@@ -8,17 +8,15 @@ mod raster;
 mod relief;
 mod stl;
 
+pub(crate) use drape::Drape;
 pub(crate) use options::ModelOptions;
 
 use crate::error::{AtPath, Error, Result};
 use crate::layers::Map;
 use crate::output::PendingFile;
-use crate::render::Gpu;
-use drape::Drape;
 use relief::Relief;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ModelFormat {
@@ -33,7 +31,6 @@ pub(crate) struct ModelFile {
     pub format: ModelFormat,
     path: PathBuf,
     pending: PendingFile,
-    drape: Option<Drape>,
 }
 
 impl ModelFile {
@@ -49,25 +46,25 @@ impl ModelFile {
                 return Err(error.mend("end it in .tif, .glb, .obj or .stl"));
             }
         };
-        Ok(Self { format, path: path.to_owned(), pending, drape: None })
+        Ok(Self { format, path: path.to_owned(), pending })
     }
 
-    /// Does the part that needs the GPU: a glTF's texture. Other formats do not ask for one.
-    pub fn drape(&mut self, map: &Map, options: &ModelOptions, gpu: impl FnOnce() -> Result<Rc<Gpu>>) -> Result<()> {
-        if self.format == ModelFormat::Gltf {
-            let bounds = options.bounds(map)?;
-            self.drape = Some(Drape::draw(&gpu()?, map, bounds, options.texture)?);
-        }
-        Ok(())
-    }
-
-    /// Gives a line that says what was written.
-    pub fn write(self, map: &Map, options: &ModelOptions) -> Result<String> {
+    /// Gives a line that says what was written. `drape` is a glTF's texture. `advance` is told the share that is done,
+    /// and stops the work by failing.
+    pub fn write(
+        self,
+        map: &Map,
+        options: &ModelOptions,
+        drape: Option<Drape>,
+        advance: &dyn Fn(f32) -> Result<()>,
+    ) -> Result<String> {
         let bounds = options.bounds(map)?;
         if self.format == ModelFormat::GeoTiff {
-            return raster::write(self.pending.destination(), map, options).map_err(|error| error.in_file(&self.path));
+            let written = raster::write(self.pending.destination(), map, options, advance);
+            return written.map_err(|error| error.in_file(&self.path));
         }
         let relief = Relief::new(map, bounds, options.error).map_err(|error| error.in_file(&self.path))?;
+        advance(0.8)?;
         let mut summary = format!("{} triangles within {} m of the surface", relief.triangles.len(), relief.error);
         let mut out = BufWriter::with_capacity(1 << 16, self.pending.file());
         let written = match self.format {
@@ -78,12 +75,13 @@ impl ModelFile {
             }
             ModelFormat::Gltf => {
                 let objects = relief::objects(map, bounds)?;
-                gltf::write(&mut out, &relief, &objects, self.drape.as_ref(), map.frame())
+                gltf::write(&mut out, &relief, &objects, drape, map.frame())
             }
             _ => obj::write(&mut out, &relief, map.frame(), options.local),
         };
         written.and_then(|()| out.flush()).at_path(&self.path)?;
         drop(out);
+        advance(1.0)?;
         if relief.exaggeration != 1.0 {
             summary += &format!(", exaggerated {} times", relief.exaggeration);
         }

@@ -34,7 +34,12 @@ struct Original {
     z_unit: f32,
 }
 
-pub(super) fn write(path: &Path, map: &Map, options: &ModelOptions) -> Result<String> {
+pub(super) fn write(
+    path: &Path,
+    map: &Map,
+    options: &ModelOptions,
+    advance: &dyn Fn(f32) -> Result<()>,
+) -> Result<String> {
     let relief = options.layer.as_deref().map(|name| relief_layer(map, name)).transpose()?;
     let is_custom = options.cell.is_some() || options.extent.is_some() || relief.is_some();
     let original = if is_custom { None } else { Original::open(map) };
@@ -44,6 +49,7 @@ pub(super) fn write(path: &Path, map: &Map, options: &ModelOptions) -> Result<St
     let mut writer = GeoTiffWriter::create(path, GeoTiffLayout { size, samples, crs, crs_from_cell, dpi: None })?;
     let whole = Window::whole(size);
     for band in whole.chunks(uvec2(size.x, BLOCK.y)).map(|band| band.intersection(whole)) {
+        advance(band.corner.y as f32 / size.y as f32)?;
         if let Some(relief) = relief {
             let grey = |block: Window| relief.grey_levels(&map.stage, &sheet.lattice(block)).map(north_first).map(Some);
             writer.write(&fill(vec![0; band.size.element_product() as usize], band, grey)?)?;
@@ -65,10 +71,7 @@ fn heights(map: &Map, sheet: &Sheet, band: Window, original: Option<&Original>) 
     let surface = map.surface();
     let blank = || Ok(vec![f32::NAN; band.size.element_product() as usize]);
     fill(original.map_or_else(blank, |original| original.heights(band))?, band, |block| {
-        if original.is_some()
-            && map.scene.terrain.tins.is_empty()
-            && surface.stamp(sheet.bounds(block)) == surface.family()
-        {
+        if original.is_some() && surface.is_plain(sheet.bounds(block)) {
             return Ok(None);
         }
         if sheet.is_lattice() {

@@ -3,6 +3,7 @@
 use crate::color::Color;
 use crate::error::{Error, Result};
 use crate::layers::Map;
+use crate::layers::features::Features;
 use crate::space::{Bounds, Metres, round_number};
 use crate::terrain::TerrainMesh;
 use glam::DVec3;
@@ -45,6 +46,15 @@ pub(super) struct Objects {
     pub triangles: Vec<([DVec3; 3], Color)>,
 }
 
-pub(super) fn objects(_map: &Map, _bounds: Bounds) -> Result<Vec<Objects>> {
-    Ok(Vec::new())
+/// Of each layer that shows any within `bounds`.
+pub(super) fn objects(map: &Map, bounds: Bounds) -> Result<Vec<Objects>> {
+    let mut objects = Vec::new();
+    for (place, layer) in map.shown::<Features>() {
+        let mut triangles = layer.triangles(&map.stage, bounds)?;
+        let corners = triangles.iter_mut().flat_map(|(corners, _)| corners);
+        corners.for_each(|corner| corner.z *= map.scene.terrain.exaggeration);
+        objects.push(Objects { name: map.layers[place].keys.name.clone(), triangles });
+    }
+    objects.retain(|objects| !objects.triangles.is_empty());
+    Ok(objects)
 }

@@ -83,6 +83,11 @@ impl Viewshed {
         self.outlook.observer
     }
 
+    /// A cell of which there are no more than `count` across it.
+    pub fn cell_for(&self, surface: &Surface, count: f64) -> Metres {
+        self.outlook.cell.max(self.outlook.bounds(surface).size().max_element() / count)
+    }
+
     fn coverage(&self, surface: &Surface) -> Arc<Coverage> {
         let family = Stamp::of(&self.outlook).and(&surface.stamp(self.outlook.bounds(surface)));
         let mut latest = self.latest.lock();

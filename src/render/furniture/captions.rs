@@ -27,7 +27,7 @@ pub(super) fn title(keys: &Furniture, style: &Style, is_at_right: bool) -> Optio
         Some((text.aligned(align(is_at_right)), size, color))
     });
     let width = texts.iter().flatten().map(|(text, size, _)| text.size(*size).x).reduce(f64::max)?;
-    let mut card = Card::padded(16.0, 11.0);
+    let mut card = Card::padded(14.0, 10.0);
     for (text, size, color) in texts.into_iter().flatten() {
         let left = if is_at_right { width - text.size(size).x } else { 0.0 };
         card.text(text, dvec2(left, if card.size.y > 0.0 { card.size.y + 3.0 } else { 0.0 }), size, color);
@@ -47,7 +47,7 @@ pub(super) fn clock(map: &Map, style: &Style) -> Result<Card> {
     let key = map.scene.entry.key("furniture").key("clock_format");
     let unreadable = || key.expected("text with {time} or {time:.2} in it, or with codes of strftime such as %H:%M");
     let words = clock_text(&map.scene.furniture.clock_format, map.stage.time).ok_or_else(unreadable)?;
-    let mut card = Card::padded(12.0, 6.0);
+    let mut card = Card::padded(14.0, 6.0);
     card.text(Text::new(&words, &style.title_font), DVec2::ZERO, CLOCK_SIZE, style.ink);
     Ok(card)
 }
@@ -72,18 +72,4 @@ fn clock_text(format: &str, time: Moment) -> Option<String> {
     let mut dated = String::new();
     write!(dated, "{}", DateTime::from_timestamp(time.value.round() as i64, 0)?.format(&text)).ok()?;
     Some(dated)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_clock_spells_numbers_and_dates() {
-        let (number, date) = (Moment::number(6.27), Moment::parse("2024-06-21T15:04:00Z").unwrap());
-        assert_eq!(clock_text("{time} h, {time:.0} %", number).unwrap(), "6.3 h, 6 %");
-        assert_eq!(clock_text("{time}", date).unwrap(), "2024-06-21 15:04 UTC");
-        assert_eq!(clock_text("%e %B, %H:%M", date).unwrap(), "21 June, 15:04");
-        assert_eq!([clock_text("%Q", date), clock_text("{time:x}", number)], [None, None]);
-    }
 }

@@ -50,9 +50,13 @@ impl Style {
         Self { point: self.point * factor, page: self.page / factor, ..self }
     }
 
-    /// For what matters less.
+    /// For what matters less. On the bare map, text needs all of its contrast.
     pub fn soft_ink(&self) -> Color {
-        faded(self.ink, 0.74)
+        if self.has_panels() { faded(self.ink, 0.76) } else { self.ink }
+    }
+
+    fn has_panels(&self) -> bool {
+        self.panel.0[3] >= 128
     }
 
     /// Text that has no panel behind it, `size` points large.
@@ -129,7 +133,7 @@ impl Card {
             match mark {
                 Mark::Text(text, corner, size, color) => {
                     let ink = style.haloed(size, color);
-                    let halo_width = if style.panel.0[3] < 128 { ink.halo_width } else { 0.0 };
+                    let halo_width = if style.has_panels() { 0.0 } else { ink.halo_width };
                     lettering.text(&text, at(corner), Ink { halo_width, ..ink });
                 }
                 Mark::Polygon(ring, color) => lettering.polygon(&all(ring), color),

@@ -14,6 +14,8 @@ const TEXT_SIZE: f64 = 11.5;
 const NUMERAL_SIZE: f64 = 10.0;
 const SWATCH: DVec2 = dvec2(22.0, 12.0);
 const RAMP: DVec2 = dvec2(176.0, 10.0);
+/// How far a numeral may reach past the end of a ramp.
+const OVERHANG: f64 = 7.0;
 const WIDEST_LABEL: f64 = 190.0;
 const BETWEEN_ROWS: f64 = 4.0;
 const BETWEEN_LAYERS: f64 = 11.0;
@@ -153,17 +155,17 @@ fn ramp(palette: &Palette, opacity: f64, style: &Style) -> Card {
     card.add(Mark::Picture(bar, palette.stamp.and(&("legend", opacity.to_bits())), Arc::new(colors)));
     card.outline(&bar.grown(-0.3).corners(), 0.6, hairline(style));
     let step = round_number((high - low) / 2.6);
-    let mut free_from = 0.0;
+    let mut free_from = -OVERHANG;
     for value in ((low / step).ceil() as i64..=(high / step).floor() as i64).map(|count| count as f64 * step) {
         let (x, text) = ((value - low) / (high - low) * RAMP.x, Text::new(&numeral(value, step), &style.font));
         card.add(Mark::Line(vec![dvec2(x, RAMP.y), dvec2(x, RAMP.y + 3.0)], 0.8, style.soft_ink()));
         let width = text.size(NUMERAL_SIZE).x;
-        let left = (x - width / 2.0).min(RAMP.x - width).max(0.0);
+        let left = (x - width / 2.0).min(RAMP.x + OVERHANG - width).max(-OVERHANG);
         if left >= free_from {
-            card.text(text, dvec2(left, RAMP.y + 4.0), NUMERAL_SIZE, style.ink);
+            card.add(Mark::Text(text, dvec2(left, RAMP.y + 4.0), NUMERAL_SIZE, style.ink));
             free_from = left + width + 4.0;
         }
     }
-    card.size = card.size.max(RAMP);
+    card.size = RAMP + dvec2(0.0, 4.0 + 1.2 * NUMERAL_SIZE);
     card
 }

@@ -1,5 +1,8 @@
 //! Stills, models, measurements and the reference.
 
+mod measuring;
+mod models;
+mod reference;
 mod stills;
 
 use crate::common::{Raster, Studio};

@@ -25,7 +25,7 @@ use ground::Ground;
 /// Along each side of the table of coordinates. Over 100 km, the lines then stray by a decimetre.
 const TABLE_CELLS: u32 = 64;
 /// Across the picture, at least.
-const LINES: f64 = 3.0;
+const LINES: f64 = 2.4;
 /// Of each axis. Lines are skipped until no more than these have labels.
 const MOST_LABELS: f64 = 30.0;
 const LABEL_SIZE: f64 = 10.5;
