@@ -16,11 +16,13 @@
 
 mod filter;
 mod scales;
+mod styling;
 mod stylist;
 mod subject;
 mod varying;
 
 pub(crate) use scales::Scales;
+pub(crate) use styling::Styling;
 pub(crate) use stylist::{Style, StyleOrder, Stylist};
 pub(crate) use subject::{Field, Fields, Subject};
 pub(crate) use varying::DISTINCT_COLORS;

@@ -1,0 +1,3 @@
+vec4 $paint(Ground ground) {
+    return $sheet(ground);
+}
