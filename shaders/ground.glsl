@@ -19,7 +19,7 @@ struct Ground {
 uniform ivec2 anchor_address;
 uniform vec2 anchor_offset;
 uniform float addresses_per_metre;
-// The level for a depth is ceil(x - y * log2(depth)).
+// The level for a depth is -floor(log2(x + y * depth)), which a float's exponent gives.
 uniform vec2 level_from_depth;
 uniform ivec2 level_range;
 uniform ivec2 page_window;
@@ -40,7 +40,7 @@ Ground ground_at(vec3 offset) {
     ground.pixel = pixel_size(depth);
     vec2 from_anchor = (offset.xy - anchor_offset) * addresses_per_metre;
     ground.address = uvec2(clamp(anchor_address + ivec2(from_anchor), 0, (1 << ADDRESS_BITS) - 1));
-    int level = int(ceil(level_from_depth.x - level_from_depth.y * log2(max(depth, 1e-3))));
+    int level = 127 - (floatBitsToInt(level_from_depth.x + level_from_depth.y * max(depth, 1e-3)) >> 23);
     level = clamp(level, level_range.x, level_range.y);
     ground.page = ivec2(ground.address >> uint(ADDRESS_BITS - level)) & (page_window - 1);
     ground.page.y += (level - level_range.x) * page_window.y;

@@ -6,7 +6,7 @@ use crate::space::{Bounds, Metres, Pixels, Quadtree, TileId, View};
 use crate::terrain::Selection;
 use glam::{UVec2, uvec2};
 
-/// Covers the rounding of the shader's logarithm.
+/// Covers the shader's rounding.
 const LEVEL_SLACK: f64 = 0.01;
 
 /// The level for a depth is `ceil(base - slope * log2(depth))`.

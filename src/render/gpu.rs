@@ -1,6 +1,7 @@
 //! One OpenGL context, and the caches that every picture drawn with it shares.
 
 use super::pool::Pools;
+use super::relay::relayed;
 use crate::error::{Error, Result};
 use crate::layers::PALETTE_COLORS;
 use crate::space::{TILE_BORDER, TILE_TEXELS};
@@ -20,6 +21,7 @@ pub(super) const ADDRESS_BITS: u32 = 30;
 pub(super) const SLOT_BITS: u32 = 11;
 /// The depth of a pixel that shows no terrain.
 pub(super) const NO_GROUND: f32 = 1e9;
+const VERSION: &str = "#version 330 core\n";
 const DEFAULT_BUDGET_MEGABYTES: u64 = 1024;
 /// A guess, so that the shaders of stacks long gone are let go too.
 const PROGRAM_BYTES: usize = 2 << 20;
@@ -104,16 +106,20 @@ impl Gpu {
             let source = |stage: &str, body: &str| {
                 let camera = include_str!("../../shaders/camera.glsl");
                 format!(
-                    "#version 330 core\n#define {stage}\n\
+                    "{VERSION}#define {stage}\n\
                      const int ADDRESS_BITS = {ADDRESS_BITS};\nconst uint SLOT_BITS = {SLOT_BITS}u;\n\
                      const float TILE_TEXELS = {TILE_TEXELS}.0, TILE_BORDER = {TILE_BORDER}.0;\n\
                      const float PALETTE_COLORS = {PALETTE_COLORS}.0, NO_GROUND = {NO_GROUND:e};\n\
                      {camera}\n{shared}\n#line 1\n{body}"
                 )
             };
+            let [vertex, fragment] = match self.is_software() && vertex.contains("RELAY") {
+                true => relayed(VERSION, vertex, &source("FRAGMENT", fragment)),
+                false => [source("VERTEX", vertex), source("FRAGMENT", fragment)],
+            };
             let input = ProgramCreationInput::SourceCode {
-                vertex_shader: &source("VERTEX", vertex),
-                fragment_shader: &source("FRAGMENT", fragment),
+                vertex_shader: &vertex,
+                fragment_shader: &fragment,
                 tessellation_control_shader: None,
                 tessellation_evaluation_shader: None,
                 geometry_shader: None,

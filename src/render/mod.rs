@@ -25,6 +25,7 @@ mod pass;
 mod plants;
 mod plate;
 mod pool;
+mod relay;
 mod sample;
 mod shot;
 mod stack;

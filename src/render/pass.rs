@@ -195,7 +195,8 @@ pub(super) fn set_addressing(
     let per_metre = last / tree.side;
     let address = ((eye - tree.origin) * per_metre).round().clamp(DVec2::ZERO, DVec2::splat(last));
     let offset = tree.origin + address / per_metre - eye - shift;
-    let rule = [(coverage.rule.base + bias) as f32, coverage.rule.slope as f32];
+    let scale = (-coverage.rule.base - bias).exp2();
+    let rule = [1.0 - coverage.rule.slope, coverage.rule.slope].map(|share| (share * scale) as f32);
     uniforms.set("anchor_address", UniformValue::IntVec2(address.as_ivec2().into()));
     uniforms.set("anchor_offset", UniformValue::Vec2(offset.as_vec2().into()));
     uniforms.set("addresses_per_metre", UniformValue::Float(per_metre as f32));

@@ -177,15 +177,19 @@ impl Scene {
         self.views.iter().find(|view| view.name == name).ok_or_else(unknown)
     }
 
-    /// `path` with a layer's name replaced by its position, since a default name is not in the file.
+    /// `path` with a layer's or a lens's name replaced by its position, since a default name is not in the file.
     pub(super) fn by_position(&self, path: &KeyPath) -> Result<KeyPath> {
         let [list, name, rest @ ..] = path.steps() else { return Ok(path.clone()) };
-        if list != "layers" || name.parse().is_ok_and(|index: usize| index < self.layers.len()) {
+        let (what, names): (_, Vec<&str>) = match list.as_str() {
+            "layers" => ("layer", self.layers.iter().map(|layer| layer.name.as_str()).collect()),
+            "lenses" => ("lens", self.lenses.iter().map(|lens| lens.name.as_str()).collect()),
+            _ => return Ok(path.clone()),
+        };
+        if name.parse::<usize>().is_ok_and(|index| index < names.len()) {
             return Ok(path.clone());
         }
-        let names = || self.layers.iter().map(|layer| layer.name.as_str());
-        let unknown = || self.entry.with(name.as_str().into()).unknown("layer", names());
-        let index = names().position(|known| known == name).ok_or_else(unknown)?;
+        let unknown = || self.entry.with(name.as_str().into()).unknown(what, names.iter().copied());
+        let index = names.iter().position(|known| known == name).ok_or_else(unknown)?;
         Ok(rest.iter().fold(KeyPath::parse(list).join(index), |path, step| path.join(step)))
     }
 
