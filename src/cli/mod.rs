@@ -4,6 +4,7 @@ mod animate;
 mod bench;
 mod cache;
 mod export;
+mod flood;
 mod info;
 mod init;
 mod input;
@@ -52,6 +53,7 @@ enum Command {
     Animate(animate::Animate),
     Export(export::Export),
     Probe(probe::Probe),
+    Flood(flood::Flood),
     Measure(measure::Measure),
     Profile(measure::Profile),
     Info(info::Info),
@@ -74,6 +76,7 @@ impl Arguments {
             Some(Command::Animate(command)) => command.run(),
             Some(Command::Export(command)) => command.run(),
             Some(Command::Probe(command)) => command.run(),
+            Some(Command::Flood(command)) => command.run(),
             Some(Command::Measure(command)) => command.run(),
             Some(Command::Profile(command)) => command.run(),
             Some(Command::Info(command)) => command.run(),

@@ -10,6 +10,7 @@ pub(crate) mod flood;
 mod graded;
 mod guess;
 mod image;
+mod keyframes;
 pub(crate) mod labels;
 mod layer;
 mod lens;
