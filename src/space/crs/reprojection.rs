@@ -6,7 +6,7 @@ use crate::space::Metres;
 use glam::{DMat2, DVec2, dvec2};
 use proj_core::{
     AreaOfInterest, AreaOfUse, Coord, CoordinateOperation, CoordinateOperationId, CoordinateOperationMetadata, CrsDef,
-    DatumToWgs84, OperationDomain, OperationMethod, SelectionOptions, Transform,
+    DatumToWgs84, HelmertParams, OperationDomain, OperationMethod, SelectionOptions, Transform,
 };
 
 /// How far a change of datum can be trusted.
@@ -93,6 +93,7 @@ impl Step {
     /// The shift that the definitions declare themselves. Without one, longitude and latitude stay as they are.
     fn declared(from: &CrsDef, to: &CrsDef) -> proj_core::Result<Self> {
         let shift = |crs: &CrsDef| match crs.datum().to_wgs84() {
+            DatumToWgs84::Helmert(shift) if !is_plausible(shift) => None,
             known @ (DatumToWgs84::Identity | DatumToWgs84::Helmert(_)) => Some(known.clone()),
             _ => None,
         };
@@ -125,13 +126,15 @@ impl Step {
     }
 }
 
-/// The registry misreads the unit of some rotations, and would move Switzerland by a degree with them.
+/// The registry misreads the unit of some scales, and would move Switzerland by a degree with one.
+fn is_plausible(shift: &HelmertParams) -> bool {
+    const MAX_PARTS_PER_MILLION: f64 = 1000.0;
+    shift.ds().abs() < MAX_PARTS_PER_MILLION
+}
+
 fn is_sound(operation: CoordinateOperationId) -> bool {
-    const MAX_ARC_SECONDS: f64 = 200.0;
     match proj_core::lookup_operation(operation).map(|operation| operation.method) {
-        Some(OperationMethod::Helmert { params }) => {
-            [params.rx(), params.ry(), params.rz()].iter().all(|rotation| rotation.abs() < MAX_ARC_SECONDS)
-        }
+        Some(OperationMethod::Helmert { params }) => is_plausible(&params),
         Some(OperationMethod::Concatenated { steps }) => steps.iter().all(|step| is_sound(step.operation_id)),
         _ => true,
     }
