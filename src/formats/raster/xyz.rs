@@ -120,6 +120,14 @@ fn read_points(text: &str, asked: Option<&[String; 2]>) -> Result<Vec<(DVec2, f3
     let (above, separator) = first_point.ok_or_else(|| {
         Error::new("it is neither an ASCII grid nor lines of x, y and z").mend("check that it is the file you meant")
     })?;
+    // A first point with a faulty field must be refused like any other, and not pass for a title.
+    let is_faulty_point = |(_, line): (usize, &str)| {
+        let mut fields = Vec::new();
+        separator.split(line, &mut fields);
+        let numbers = fields.iter().filter(|field| text::number(field).is_some()).count();
+        !is_comment(line) && numbers >= 2 && numbers + 1 == fields.len()
+    };
+    let above = above - usize::from(lines().take(above).last().is_some_and(is_faulty_point));
     let mut fields = Vec::new();
     let headings = lines().take(above).filter_map(|(_, line)| {
         separator.split(line.trim_start_matches(['#', '/', ' ']), &mut fields);

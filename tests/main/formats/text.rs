@@ -63,4 +63,5 @@ fn a_faulty_grid_is_refused_with_its_line() {
     studio.write("b.asc", GRID.replace(" 6\n", "")).refuses("info b.asc", &["b.asc", "5 values", "3 x 2"]);
     studio.write("c.asc", GRID.replace("cellsize 10\n", "")).refuses("info c.asc", &["c.asc", "cellsize"]);
     studio.write("d.xyz", POINTS.replace("5.25", "five")).refuses("info d.xyz", &["d.xyz, line 5"]);
+    studio.write("e.xyz", POINTS.replace("1005.5 2015", "east 2015")).refuses("info e.xyz", &["line 2"]);
 }
