@@ -151,8 +151,8 @@ impl Habitats {
                 return -2.0;
             }
             let shade = -broad.gradient(point).y;
-            (heights.cells[i] - 2560.0 + 70.0 * shade + 130.0 * patches.at(point) + 45.0 * hollow(i, point)) / 200.0
-                - 3.0 * (slopes.cells[i] - 1.0).max(0.0)
+            (heights.cells[i] - 2490.0 + 70.0 * shade + 130.0 * patches.at(point) + 45.0 * hollow(i, point)) / 200.0
+                - 3.0 * (slopes.cells[i] - 1.15).max(0.0)
         });
         Self { forest, rock, ice, mottle }
     }
