@@ -1,6 +1,7 @@
 //! The `relief` layer. Every method makes tiles of one grey value, so a layer costs one lookup and its colours none.
 
 mod gradient;
+mod grain;
 mod ground;
 mod hillshade;
 mod horizon;

@@ -2,6 +2,7 @@
 //! height, and an even tone on the plains.
 
 use super::gradient::Gradients;
+use super::grain::remove_grain;
 use super::ground::{Ground, blurred, enlarge, spread, trimmed};
 use super::hillshade::byte;
 use crate::error::Result;
@@ -44,7 +45,8 @@ impl Swiss {
     }
 
     pub fn shade(&self, ground: &Ground, texels: &Lattice) -> Result<Grid<u8>> {
-        let detail = Gradients::crisp(ground, texels)?;
+        let mut detail = Gradients::crisp(ground, texels)?;
+        remove_grain(&mut detail, ground, texels, 0.8 * self.generalization)?;
         let landforms = Landforms::new(ground, texels, self)?;
         let gain = self.z_factor * ((texels.spacing / ground.cell).max(1.0) as f32).powf(OVERVIEW_GAIN);
         Ok(Grid { columns: texels.columns, rows: texels.rows, cells: tones(&detail, &landforms, self, gain) })
@@ -129,7 +131,7 @@ fn tones(detail: &Gradients, landforms: &Landforms, style: &Swiss, gain: f32) ->
     let bearing = style.sun.bearing().as_vec2();
     let (up, level) = (style.sun.altitude.clamp(5.0, 85.0).to_radians() as f32).sin_cos();
     let (fine, broad) = (gain * (1.0 - 0.6 * style.generalization), gain * 0.6 * style.generalization);
-    let etched = 0.45 * (1.0 - style.generalization);
+    let etched = 0.36 - 0.18 * style.generalization;
     let count = detail.east.cells.len();
     let Landforms { gradients, turn, hollowness, contrast } = landforms;
     let [east, north, broad_east, broad_north, turn, hollowness, contrast] =
@@ -148,10 +150,10 @@ fn tones(detail: &Gradients, landforms: &Landforms, style: &Swiss, gain: f32) ->
         let light = (bearing + turn[i] * bearing.perp()) / (1.0 + turn[i] * turn[i]).sqrt();
         let lit = (up - level * steepen * gradient.dot(light)) / (1.0 + (steepen * slope).powi(2)).sqrt() - up;
         // Lambert's law goes flat in full light and in deep shade. Small forms are drawn in again on top of it.
-        let etching = soften(2.5 * gain * (0.8 * large - small).dot(light));
+        let etching = soften(2.0 * gain * (0.8 * large - small).dot(light));
         let hollow = soften(gain * hollowness[i]);
-        let tone = lit * if lit > 0.0 { 2.2 } else { 1.7 } + sloping * (etched * etching - 0.16 * hollow);
-        tones[i] = byte(f32::from(Swiss::LEVEL) + 127.0 * soften(contrast[i] * tone));
+        let tone = 0.74 * soften(2.0 * lit) + sloping * (etched * etching - 0.14 * hollow);
+        tones[i] = byte(f32::from(Swiss::LEVEL) + 127.0 * (contrast[i] * tone).clamp(-1.0, 1.0));
     }
     tones
 }

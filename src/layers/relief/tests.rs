@@ -164,6 +164,18 @@ fn swiss_tells_apart_the_flanks_of_a_ridge_that_runs_towards_the_light() {
 }
 
 #[test]
+fn swiss_evens_the_ripples_of_a_slope_that_was_resampled_by_nearest_neighbour() {
+    let rippled = |point: DVec2| 500.0 - 0.5 * (point.x / 7.0).round() * 7.0;
+    let spread = |generalization: f32| {
+        let texels = square(DVec2::splat(5.0), 10.0, 21);
+        let swiss = Swiss { generalization, aerial_perspective: 0.0, ..SWISS };
+        let tones = on(rippled, |ground| swiss.shade(ground, &texels).unwrap()).cells;
+        tones.iter().max().unwrap() - tones.iter().min().unwrap()
+    };
+    assert!(spread(0.0) > 3 * spread(0.5), "{} {}", spread(0.0), spread(0.5));
+}
+
+#[test]
 fn the_sun_stands_where_astronomers_put_it() {
     let at = |moment: &str, lonlat: DVec2| Sun::at(moment.parse().unwrap(), lonlat);
     // The worked example of NREL's Solar Position Algorithm, less 0.016° of refraction.

@@ -1,10 +1,13 @@
 //! A handsome scene for a handful of data files.
 
+mod draped;
+
 use crate::error::{AtPath, Error, Result};
 use crate::formats::raster::{self, Content, Raster, Window};
 use crate::formats::{Source, mesh, vector};
 use crate::scene::{FORMAT_VERSION, toml_from_json};
 use crate::space::Bounds;
+use draped::Draped;
 use glam::{DVec2, UVec2};
 use serde_json::{Value, json};
 use std::fmt::Write;
@@ -12,6 +15,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 const TEMPLATE: &str = include_str!("new_scene.toml");
+/// Shows where an image falls just short of the terrain's edge.
+const BARE_GROUND: &str = "#a8a092";
 
 /// In the order in which they are stacked.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,10 +49,24 @@ pub(crate) fn scene_for_files(paths: &[PathBuf]) -> Result<String> {
         ground["tins"] = tins.into();
     }
     let (beneath, above) = files.split_at(files.partition_point(|file| file.role < Role::Vectors));
-    let layers = [json!({ "name": "tints", "preset": "atlas" })]
+    let (mut tints, mut relief) =
+        (Some(json!({ "name": "tints", "preset": "atlas" })), json!({ "name": "relief", "preset": "swiss" }));
+    let top_image = beneath.iter().rfind(|file| file.role == Role::Image).and_then(|file| file.raster.as_ref());
+    // What fails here fails again when its layer opens, and is reported then.
+    let draped = terrain[0].raster.as_ref().zip(top_image).and_then(|(dem, image)| Draped::new(dem, image).ok());
+    if let Some(draped) = draped {
+        if draped.coverage() > 0.9 && terrain.len() == 1 {
+            (tints, ground["color"]) = (None, BARE_GROUND.into());
+        }
+        // Light from any other side would cancel the image's own, and flatten the land.
+        if let Ok(Some(azimuth)) = draped.azimuth() {
+            (relief["azimuth"], relief["opacity"]) = ((azimuth.round() as u32).into(), 0.45.into());
+        }
+    }
+    let layers = tints
         .into_iter()
         .chain(beneath.iter().map(DataFile::layer))
-        .chain([json!({ "name": "relief", "preset": "swiss" })])
+        .chain([relief])
         .chain(above.iter().map(DataFile::layer));
     let mut tables = String::new();
     let mut names = Vec::from_iter(files.iter().map(|file| file.layer()["name"].clone()));
