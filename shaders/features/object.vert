@@ -20,8 +20,9 @@ void main() {
     vec3 placed = foot + course * position.x + vec3(across * size.x * position.y, size.y * position.z);
     offset = origin + placed;
     vec3 facing = vec3(heading * normal.x + across * normal.y, normal.z);
-    vec3 skylight = vec3(0.56, 0.58, 0.63) + 0.1 * facing.z;
-    lit = color.rgb / 255.0 * shade * (skylight + vec3(0.5, 0.47, 0.41) * max(dot(facing, sun), 0.0));
+    // Light from the sky and the ground comes a little from one side, so that two walls in the shade still differ.
+    float ambient = 0.72 + 0.05 * facing.z + 0.06 * dot(facing.xy, vec2(-sun.y, sun.x)) + 0.06 * dot(facing, sun);
+    lit = color.rgb / 255.0 * shade * (vec3(0.99, 0.99, 1.02) * ambient + vec3(0.3, 0.28, 0.23) * max(dot(facing, sun), 0.0));
     pattern = facade;
     gl_Position = clip_from_offset * vec4(offset, 1.0);
 }

@@ -11,6 +11,8 @@ use crate::space::Metres;
 const STEP: Metres = 1.0;
 /// The length over which a way rises to a bridge or a junction, or a river drops to a confluence.
 const RAMP: Metres = 35.0;
+/// The length over which a way takes up most of its grade after a junction.
+const ROUNDING: Metres = 3.0;
 
 /// A bridge that a way was given, and how it lies.
 pub(super) struct Deck {
@@ -60,8 +62,12 @@ pub(super) fn way(line: &Element, course: &Course, mut pins: Vec<Pin>, free: imp
         // Level stretches give way to each other, so that there is room to climb between them.
         let shrink = (0.6 * gap / radii.max(1e-9)).min(1.0);
         let pull = |pin: Pin| {
-            let share = ((along - pin.along).abs() - pin.radius * shrink) / (gap - radii * shrink).clamp(1e-9, RAMP);
-            (pin.height - if pin.radius > 0.0 { height } else { free(pin.along) }) * (1.0 - eased(share))
+            let (away, level) = ((along - pin.along).abs(), pin.radius * shrink);
+            // The way waits while it is level, takes up its grade in a curve, and catches up along the ramp.
+            let curve = if level > 0.0 { ROUNDING * (1.0 - ((level - away).min(0.0) / ROUNDING).exp()) } else { 0.0 };
+            let delayed = free(along - (away.min(level) + curve).copysign(along - pin.along));
+            let share = (away - level) / (gap - radii * shrink).clamp(1e-9, RAMP);
+            (pin.height - free(pin.along) + delayed - height) * (1.0 - eased(share))
         };
         height + around.into_iter().flatten().map(pull).sum::<f64>()
     })

@@ -94,7 +94,7 @@ keys! {
         /// The shape of roofs. Buildings too wide for a pitched roof get a flat one.
         roof: Roof = "gabled",
         /// The colour of walls.
-        wall_color: Color = "#e9e1d1",
+        wall_color: Color = "#f8efdc",
         /// Whether walls have windows.
         windows: bool = true,
     }

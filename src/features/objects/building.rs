@@ -17,7 +17,7 @@ const BAY: Metres = 3.0;
 const OVERHANG: Metres = 0.45;
 const WIDEST_GABLE: Metres = 24.0;
 const FELT: Color = Color::rgb(0x9a9892);
-const OCHRE: Color = Color::rgb(0xc9ab85);
+const OCHRE: Color = Color::rgb(0xe0b987);
 
 struct Building<'a> {
     element: &'a Element,
