@@ -19,6 +19,8 @@ use winit::window::WindowId;
 const QUIET_TURNS: u32 = 3;
 /// Between turns, where nothing waits for the screen's refresh.
 const SHORTEST_TURN: Duration = Duration::from_millis(7);
+/// Imgui shows a tooltip in the first frame that is this long after the pointer came to rest.
+const TOOLTIP_DELAY: Duration = Duration::from_millis(400);
 /// Turns of the wheel that are closer together are one step of the history.
 const WHEEL_GESTURE: Duration = Duration::from_millis(600);
 
@@ -47,8 +49,10 @@ pub(super) struct Handler {
 
 struct Pace {
     turns_owed: u32,
+    is_unfinished: bool,
     last_turn: Instant,
     last_wheel: Option<Instant>,
+    last_move: Option<Instant>,
 }
 
 impl Handler {
@@ -64,7 +68,13 @@ impl Handler {
             waker,
             stats,
             dropped: Vec::new(),
-            pace: Pace { turns_owed: 1, last_turn: Instant::now(), last_wheel: None },
+            pace: Pace {
+                turns_owed: 1,
+                is_unfinished: false,
+                last_turn: Instant::now(),
+                last_wheel: None,
+                last_move: None,
+            },
         }
     }
 
@@ -75,7 +85,7 @@ impl Handler {
     }
 
     fn next_turn(&self) -> Option<Instant> {
-        let soonest = self.pace.last_turn + SHORTEST_TURN;
+        let soonest = self.pace.last_turn + if self.pace.is_unfinished { Duration::ZERO } else { SHORTEST_TURN };
         let alarm = self.session.as_ref().and_then(|(workspace, _)| workspace.alarm);
         if self.pace.turns_owed > 0 { Some(soonest) } else { alarm.map(|alarm| alarm.max(soonest)) }
     }
@@ -104,7 +114,11 @@ impl Handler {
         } else if let Some(wheel) = self.pace.last_wheel.filter(|_| !round.is_held) {
             workspace.wake_at(wheel + WHEEL_GESTURE);
         }
-        if round.is_painted || round.is_unfinished {
+        self.pace.is_unfinished = round.is_unfinished;
+        let is_tooltip_due =
+            self.pace.last_move.take_if(|moved| *moved + TOOLTIP_DELAY <= self.pace.last_turn).is_some();
+        self.pace.last_move.into_iter().for_each(|moved| workspace.wake_at(moved + TOOLTIP_DELAY));
+        if round.is_painted || round.is_unfinished || is_tooltip_due {
             self.pace.turns_owed = QUIET_TURNS;
         }
         let Some(stats) = &mut self.stats else { return Ok(()) };
@@ -127,7 +141,10 @@ impl ApplicationHandler for Handler {
         self.pace.turns_owed = QUIET_TURNS;
         match (&event, &mut self.session) {
             (WindowEvent::CloseRequested | WindowEvent::Destroyed, None) => return events.exit(),
-            (WindowEvent::CloseRequested, Some((workspace, _))) => {
+            (WindowEvent::Destroyed, _) if windows.all.len() == 1 && windows.all[0].glass.window.id() == id => {
+                return events.exit();
+            }
+            (WindowEvent::CloseRequested | WindowEvent::Destroyed, Some((workspace, _))) => {
                 windows.in_front = Some(id);
                 let closed = windows.close(id, workspace);
                 return self.or_exit(events, |_| closed);
@@ -135,6 +152,7 @@ impl ApplicationHandler for Handler {
             (WindowEvent::DroppedFile(file), _) => self.dropped.push(file.clone()),
             (WindowEvent::Focused(true) | WindowEvent::MouseInput { .. }, _) => windows.in_front = Some(id),
             (WindowEvent::MouseWheel { .. }, _) => self.pace.last_wheel = Some(Instant::now()),
+            (WindowEvent::CursorMoved { .. }, _) => self.pace.last_move = Some(Instant::now()),
             _ => {}
         }
         let is_exposed = event == WindowEvent::RedrawRequested;

@@ -80,7 +80,7 @@ impl Window {
         match event {
             WindowEvent::RedrawRequested => self.painted = None,
             WindowEvent::Occluded(is_hidden) => (self.is_hidden, self.painted) = (is_hidden, None),
-            event => self.interface.handle(&self.glass.window, event),
+            event => self.interface.handle(event),
         }
     }
 

@@ -27,7 +27,7 @@ pub(super) fn show(host: &mut Host) {
     if !host.workspace.arrangement.shows_help {
         return;
     }
-    let _ground = ui.push_style_color(StyleColor::WindowBg, theme::faded(theme::BAR, 0.97));
+    let _ground = ui.push_style_color(StyleColor::WindowBg, theme::BAR);
     let _padding = ui.push_style_var(StyleVar::WindowPadding([px(ui, 24.0), px(ui, 18.0)]));
     let flags =
         WindowFlags::NO_TITLE_BAR | WindowFlags::NO_DOCKING | WindowFlags::NO_MOVE | WindowFlags::ALWAYS_AUTO_RESIZE;

@@ -2,29 +2,29 @@
 
 use super::fields::{self, Entered};
 use super::{dial, names};
-use crate::app::ui::{icons, px, theme, widgets};
+use crate::app::ui::widgets::{self, Fold};
+use crate::app::ui::{icons, px, theme};
 use crate::app::workspace::{FileRequest, Workspace, files};
 use crate::formats::Source;
 use crate::scene::{Command, Key, KeyPath, Kind, Scene, Setting};
-use imgui::{StyleColor, TreeNodeFlags, TreeNodeToken, Ui};
+use imgui::{TreeNodeToken, Ui};
 use serde_json::{Value, json};
 
 /// What the user did to a form in one frame.
 #[derive(Default)]
 pub(crate) struct Changes {
     commands: Vec<Command>,
-    /// The key for which a file is to be chosen.
-    browse: Option<KeyPath>,
+    browse: Option<WithFile>,
 }
+
+/// Makes the command for a file that the user is yet to choose.
+type WithFile = Box<dyn FnOnce(Value) -> Command>;
 
 impl Changes {
     pub fn commit(self, workspace: &mut Workspace) {
-        if let Some(path) = self.browse {
+        if let Some(command) = self.browse {
             workspace.choose_files(FileRequest::open("Choose a file"), move |workspace, chosen| {
-                let mut written: Vec<_> =
-                    chosen.iter().map(|file| Value::from(files::as_written(workspace, file))).collect();
-                let value = if written.len() == 1 { written.remove(0) } else { written.into() };
-                Self { commands: vec![Command::Set(path, value)], browse: None }.commit(workspace);
+                Self { commands: vec![command(files::as_source(workspace, &chosen))], browse: None }.commit(workspace);
                 Ok(())
             });
         }
@@ -54,7 +54,7 @@ struct Slot<'a> {
 impl<'a> Form<'a> {
     /// The rows of `keys`, in a table at `path` that holds `table`.
     pub fn show(ui: &'a Ui, scene: &'a Scene, path: &KeyPath, keys: &[Key], table: &Value) -> Changes {
-        let (mut form, _id) = (Self { ui, scene, changes: Changes::default() }, ui.push_id(path.to_string()));
+        let (mut form, _id) = (Self { ui, scene, changes: Changes::default() }, widgets::scope(ui, path));
         form.table(path, keys, table);
         form.changes
     }
@@ -87,15 +87,14 @@ impl<'a> Form<'a> {
             row(self, key);
         }
         if !seldom.is_empty()
-            && let Some(_open) =
-                self.fold("How to read the source", "What the files do not say themselves.", false, false)
+            && let Some(_open) = widgets::fold(self.ui, "How to read the source", theme::FAINT, Fold::Closed)
         {
             seldom.into_iter().for_each(|key| row(self, key));
         }
     }
 
     fn slot(&mut self, slot: Slot) {
-        let _id = self.ui.push_id(slot.label);
+        let _id = widgets::scope(self.ui, slot.label);
         let (kind, first_command) = (fields::fitting(slot.kind, slot.value), self.changes.commands.len());
         match kind {
             Kind::Table(keys) => self.nested_table(slot, &keys()),
@@ -123,7 +122,10 @@ impl<'a> Form<'a> {
         let choices = names::choices(self.scene, slot.key.name);
         match ui.group(|| fields::field(ui, kind, slot.key, slot.value, &choices)) {
             Some(Entered::Value(value)) => self.set(slot.path, value),
-            Some(Entered::Browse) => self.changes.browse = Some(slot.path.clone()),
+            Some(Entered::Browse) => {
+                let path = slot.path.clone();
+                self.changes.browse = Some(Box::new(|file| Command::Set(path, file)));
+            }
             None => {}
         }
         drop(width);
@@ -151,8 +153,7 @@ impl<'a> Form<'a> {
         let (open, choices) = (self.fold_slot(slot, items.len() < 3), names::choices(self.scene, slot.key.name));
         widgets::to_field(ui);
         if choices.is_empty() && widgets::icon_button(ui, icons::ADD, "Add one", false) {
-            let item = items.last().cloned().unwrap_or_else(|| blank(kind, slot.key));
-            self.changes.commands.push(Command::Insert { list: slot.path.clone(), index: items.len(), item });
+            self.append(slot.path.clone(), items.last().cloned().unwrap_or_else(|| blank(kind, slot.key)));
         }
         if !choices.is_empty() && ui.checkbox("##on", &mut !slot.value.is_null()) {
             self.set(slot.path, if slot.value.is_null() { choices.clone().into() } else { Value::Null });
@@ -168,6 +169,17 @@ impl<'a> Form<'a> {
         for (place, value) in items.iter().enumerate().filter(|_| choices.is_empty()) {
             self.slot(Slot { path: &slot.path.join(place), label: &format!("{}", place + 1), key: &key, kind, value });
         }
+    }
+
+    /// An item with a source gets a file of its own first.
+    fn append(&mut self, list: KeyPath, mut item: Value) {
+        if item.get("source").is_none() {
+            return self.changes.commands.push(Command::Insert { list, index: usize::MAX, item });
+        }
+        self.changes.browse = Some(Box::new(|file| {
+            item["source"] = file;
+            Command::Insert { list, index: usize::MAX, item }
+        }));
     }
 
     fn map(&mut self, slot: Slot, kind: &Kind) {
@@ -186,19 +198,13 @@ impl<'a> Form<'a> {
     }
 
     fn fold_slot(&mut self, slot: Slot, is_open_at_first: bool) -> Option<TreeNodeToken<'a>> {
-        // What is switched on is a new node, which opens.
-        let label = format!("{}##{}", slot.label, slot.value.is_null());
-        let _color = self.ui.push_style_color(StyleColor::Text, self.label_color(slot));
-        let open = self.fold(&label, "", is_open_at_first, slot.value.is_null());
-        drop(_color);
+        let fold = match is_open_at_first {
+            _ if slot.value.is_null() => Fold::Empty,
+            true => Fold::Open,
+            false => Fold::Closed,
+        };
+        let open = widgets::fold(self.ui, slot.label, self.label_color(slot), fold);
         self.explain(slot);
-        open
-    }
-
-    fn fold(&self, label: &str, about: &str, is_open_at_first: bool, is_empty: bool) -> Option<TreeNodeToken<'a>> {
-        let node = self.ui.tree_node_config(label).flags(TreeNodeFlags::FRAME_PADDING);
-        let open = node.default_open(is_open_at_first).bullet(is_empty).push();
-        widgets::tooltip(self.ui, about);
         open
     }
 

@@ -11,6 +11,9 @@ use glam::{DVec2, DVec3, dvec2};
 /// How far inside a plan's edge the handle of an eye waits that lies outside it, in nominal pixels.
 const MARGIN: f64 = 14.0;
 
+/// The length of the filled tip of the field of view, in nominal pixels. Filling all of it would tint the plan.
+const WEDGE: f64 = 46.0;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Part {
     Eye,
@@ -91,12 +94,13 @@ impl Tool for CameraHandles {
     fn draw_over(&self, marks: &Marks, workspace: &Workspace) {
         let plan = &marks.sight.view;
         for (pane, outline) in cameras(workspace).filter(|_| marks.sight.is_plan) {
-            let [eye, left, right] =
-                [outline.eye, outline.sides[0], outline.sides[1]].map(|at| at.extend(plan.camera.target.z));
-            if let [Some(a), Some(b), Some(c)] = [eye, left, right].map(|corner| marks.place(corner)) {
-                marks.list.add_triangle(a, b, c, theme::faded(theme::HANDLE, 0.13)).filled(true).build();
+            let level = |point: DVec2| point.extend(plan.camera.target.z);
+            let reach = WEDGE * marks.sight.pixel_size(plan.camera.target);
+            let [left, right] = outline.sides.map(|side| outline.eye + (side - outline.eye).clamp_length_max(reach));
+            if let [Some(a), Some(b), Some(c)] = [outline.eye, left, right].map(|corner| marks.place(level(corner))) {
+                marks.list.add_triangle(a, b, c, theme::faded(theme::HANDLE, 0.55)).filled(true).build();
             }
-            [left, right].into_iter().for_each(|side| marks.line([eye, side], theme::HANDLE, 1.5));
+            outline.sides.into_iter().for_each(|side| marks.line([outline.eye, side].map(level), theme::HANDLE, 1.2));
             for (part, _, handle) in outline.handles(plan) {
                 let is_held = self.held.is_some_and(|held| (held.0, held.1) == (pane, part));
                 let color = if part == Part::Eye { theme::BAR } else { theme::HANDLE };

@@ -103,8 +103,7 @@ fn add_of_type(workspace: &mut Workspace, layer_type: &LayerType) {
         return add(workspace, layer);
     }
     workspace.choose_files(FileRequest::open("Choose the layer's source"), move |workspace, chosen| {
-        let sources: Vec<_> = chosen.iter().map(|file| files::as_written(workspace, file)).collect();
-        layer["source"] = if let [only] = &sources[..] { json!(only) } else { json!(sources) };
+        layer["source"] = files::as_source(workspace, &chosen);
         layer["name"] = chosen[0].file_stem().unwrap_or_default().to_string_lossy().into();
         add(workspace, layer);
         Ok(())

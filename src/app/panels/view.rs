@@ -46,7 +46,9 @@ impl Views {
         }
         let Some(place) = self.0.chosen() else { return };
         let (path, name) = (self.0.path(place), &scene.views[place].name);
-        let Some(_open) = ui.tree_node_config(format!("Keys of “{name}”###keys")).push() else { return };
+        let Some(_open) = widgets::fold(ui, "Keys of the chosen view", theme::FAINT, widgets::Fold::Closed) else {
+            return;
+        };
         if ui.button("Take the camera as it is now") {
             let cleared = Framing::keys().into_iter().map(|key| Command::Remove(path.join(key.name)));
             let taken = camera_keys(workspace).into_iter().map(|(key, value)| Command::Set(path.join(key), value));

@@ -24,6 +24,7 @@ pub(crate) const NORTH: Icon = Icon("M12 3L18 20L12 16L6 20Z");
 pub(crate) const PLAN: Icon = Icon("M3 6L9 4L15 6L21 4V18L15 20L9 18L3 20ZM9 4V18M15 6V20");
 pub(crate) const REDO: Icon = Icon("M15 5L20 10L15 15M20 10H9A4.5 4.5 0 0 0 9 19H13");
 pub(crate) const REMOVE: Icon = Icon("M4 7H20M9 7V4H15V7M6 7L7 20H17L18 7");
+pub(crate) const RIGHT: Icon = Icon("M9 6L15 12L9 18");
 pub(crate) const SAVE: Icon = Icon("M4 4H16L20 8V20H4ZM8 20V13H16V20M8 4V8H14");
 pub(crate) const SHOWN: Icon =
     Icon("M2 12C7 4 17 4 22 12C17 20 7 20 2 12ZM9.5 12A2.5 2.5 0 0 0 14.5 12A2.5 2.5 0 0 0 9.5 12");

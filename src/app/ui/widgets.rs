@@ -9,8 +9,10 @@ use imgui::{
     ColorPreview, ComboBoxFlags, ComboBoxToken, Condition, Drag, Id, ItemHoveredFlags, SliderFlags, StyleColor,
     StyleVar, Ui, WindowFlags,
 };
+use imgui::{IdStackToken, TreeNodeFlags, TreeNodeToken};
 use std::cell::RefCell;
 use std::collections::HashMap;
+use std::fmt::Display;
 
 /// The share of a panel's width that the labels of its rows take.
 const LABEL_SHARE: f32 = 0.4;
@@ -33,9 +35,10 @@ pub(crate) fn strip<T>(ui: &Ui, name: &str, area: Bounds, color: [f32; 4], conte
     window.map(|_window| content())
 }
 
-/// Explains the last item while the pointer is on it.
+/// Explains the last item once the pointer has rested on it.
 pub(crate) fn tooltip(ui: &Ui, text: &str) {
-    let is_hovered = ui.is_item_hovered_with_flags(ItemHoveredFlags::ALLOW_WHEN_DISABLED);
+    let is_hovered =
+        ui.is_item_hovered_with_flags(ItemHoveredFlags::ALLOW_WHEN_DISABLED | ItemHoveredFlags::DELAY_NORMAL);
     if is_hovered && !text.is_empty() && !ui.is_any_mouse_down() {
         let _padding = ui.push_style_var(StyleVar::WindowPadding([px(ui, 9.0), px(ui, 6.0)]));
         let _opaque = ui.push_style_var(StyleVar::Alpha(1.0));
@@ -77,6 +80,39 @@ pub(crate) fn to_field(ui: &Ui) {
 /// From the window's left edge.
 pub(crate) fn field_start(ui: &Ui) -> f32 {
     (ui.window_size()[0] * LABEL_SHARE).round()
+}
+
+/// Tells the widgets made while the token lives from others with the same labels.
+pub(crate) fn scope(ui: &Ui, name: impl Display) -> IdStackToken<'_> {
+    // Imgui reads past the end of an empty name.
+    ui.push_id(format!("/{name}"))
+}
+
+/// How a fold starts out.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Fold {
+    Open,
+    Closed,
+    Empty,
+}
+
+/// A label, in line with those of rows, that folds away what is shown while the token lives.
+pub(crate) fn fold<'a>(ui: &'a Ui, label: &str, color: [f32; 4], fold: Fold) -> Option<TreeNodeToken<'a>> {
+    let ([left, top], side) = (ui.cursor_screen_pos(), ui.frame_height());
+    // Imgui keeps the state and takes the clicks, but its own arrow would push the label out of line.
+    let unseen = [StyleColor::Text, StyleColor::HeaderHovered, StyleColor::HeaderActive];
+    let unseen = unseen.map(|used| ui.push_style_color(used, theme::CLEAR));
+    let node = ui.tree_node_config(format!("{label}##{}", fold == Fold::Empty)).flags(TreeNodeFlags::FRAME_PADDING);
+    let open = node.default_open(fold == Fold::Open).push();
+    drop(unseen);
+    let (list, [width, height]) = (ui.get_window_draw_list(), ui.calc_text_size(label));
+    list.add_text([left, top + (side - height) / 2.0], color, label);
+    if fold != Fold::Empty {
+        let (arrow, center) =
+            (if open.is_some() { icons::DOWN } else { icons::RIGHT }, [left + width + side / 2.0, top + side / 2.0]);
+        arrow.draw(ui, &list, center, 14.0, if ui.is_item_hovered() { theme::ACCENT } else { theme::FAINT });
+    }
+    open
 }
 
 /// A field that drops a list down, which is open for as long as the token lives.
@@ -145,7 +181,9 @@ pub(crate) fn slider(ui: &Ui, id: &str, value: &mut f64, [low, high]: [f64; 2], 
     let ([left, top], width, list) = (ui.cursor_screen_pos(), ui.calc_item_width(), ui.get_window_draw_list());
     for (share, color) in [(1.0, theme::FIELD), (share.clamp(0.0, 1.0) as f32, theme::CHOSEN)] {
         let end = [left + (width * share).round(), top + ui.frame_height()];
-        list.add_rect([left, top], end, color).rounding(px(ui, 4.0)).filled(true).build();
+        list.with_clip_rect_intersect([left, top], end, || {
+            list.add_rect([left, top], [left + width, end[1]], color).rounding(px(ui, 4.0)).filled(true).build();
+        });
     }
     let glaze = theme::faded(theme::TEXT, 0.07);
     let _colors = [

@@ -62,7 +62,7 @@ impl Picture {
         self.canvas.selection()
     }
 
-    /// Loaded and sharp.
+    /// Loaded, and as sharp as it gets.
     pub fn is_at_rest(&self) -> bool {
         self.is_at_rest
     }
@@ -88,7 +88,8 @@ impl Picture {
             || report.backlog > 0
             || last.is_some_and(|last| last.drawn != drawn)
             || tiles_due.is_some_and(|due| due <= now);
-        self.is_at_rest = !is_due && drawn == best && report.is_complete();
+        let is_settling = drawn != best && (is_recent(self.moved) || is_recent(self.changed));
+        self.is_at_rest = !is_due && !is_settling && report.is_complete();
 
         if report.is_complete() {
             // Whatever fails here fails again, and is reported, once it is in view.

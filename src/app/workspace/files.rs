@@ -74,10 +74,10 @@ fn add(workspace: &mut Workspace, files: Vec<PathBuf>) {
     let guess = move |_: &_| files.into_iter().map(|file| Ok((layer_for_file(&file)?, file))).collect();
     workspace.jobs.spawn("Reading", guess, |workspace, guessed: Vec<(Option<Value>, PathBuf)>| {
         for (layer, file) in guessed {
-            let source = as_written(workspace, &file);
+            let source = as_source(workspace, &[file]);
             let command = match layer {
                 Some(mut layer) => {
-                    layer["source"] = source.into();
+                    layer["source"] = source;
                     new_layer(workspace, layer)
                 }
                 None => {
@@ -107,9 +107,10 @@ pub(crate) fn free_name(stem: &str, taken: &[&str]) -> String {
     names.find(|name| !taken.contains(&name.as_str())).unwrap_or_default()
 }
 
-/// As the scene should name `file`.
-pub(crate) fn as_written(workspace: &Workspace, file: &Path) -> String {
-    relative_path(file, workspace.project.document.folder())
+/// As the scene should name them: one path, or a list of them.
+pub(crate) fn as_source(workspace: &Workspace, files: &[PathBuf]) -> Value {
+    let written = |file: &PathBuf| Value::from(relative_path(file, workspace.project.document.folder()));
+    if let [only] = files { written(only) } else { files.iter().map(written).collect() }
 }
 
 pub(crate) fn save(workspace: &mut Workspace) {

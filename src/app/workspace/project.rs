@@ -6,7 +6,9 @@ use super::waker::Waker;
 use crate::error::{Error, Result};
 use crate::layers::{Library, Map};
 use crate::scene::{Command, Document, Framing, KeyPath, Moment, Scene, Viewpoint};
-use crate::tiles::Tiles;
+use crate::terrain::Detail;
+use crate::tiles::{Loader, Tiles};
+use glam::UVec2;
 use serde_json::json;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -36,7 +38,23 @@ impl Opened {
         let showing = view.map(|view| Showing::of_view(view, scene)).unwrap_or_default();
         let framing = view.map(|view| view.framing.0.clone()).unwrap_or_default();
         let map = Map::open(Arc::new(sketch(&showing.over(scene)?)?), &Arc::new(Library::new(tiles)))?;
+        make_first_patches(&map)?;
         Ok(Self { document, map, showing, framing })
+    }
+}
+
+/// Done while the window is still starting, so that its very first frame has ground in it.
+fn make_first_patches(map: &Map) -> Result<()> {
+    let (size, mut loader) = (UVec2::splat(64), Loader::new(&map.stage.tiles));
+    let view = map.view(map.camera(&Framing::default(), size)?, size);
+    loop {
+        let selection =
+            map.terrain.select(&view, Detail { max_error: 64.0, occlusion: false, floor: None }, &mut loader);
+        loader.submit();
+        if !selection.patches.is_empty() || loader.pending() == 0 {
+            return loader.failures().first().map_or(Ok(()), |(_, error)| Err(error.clone()));
+        }
+        loader.wait();
     }
 }
 

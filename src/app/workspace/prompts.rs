@@ -57,6 +57,18 @@ impl FileRequest {
         }
     }
 
+    /// On Linux the dialog is another program's: a portal on the session's bus, or zenity.
+    pub(super) fn system_may_ask() -> bool {
+        let is_in = |variable: &str, file: &str| {
+            std::env::var_os(variable)
+                .is_some_and(|list| std::env::split_paths(&list).any(|folder| folder.join(file).exists()))
+        };
+        cfg!(any(windows, target_os = "macos"))
+            || std::env::var_os("DBUS_SESSION_BUS_ADDRESS").is_some()
+            || is_in("XDG_RUNTIME_DIR", "bus")
+            || is_in("PATH", "zenity")
+    }
+
     /// The system's own dialog. It blocks, and gives no files if it was cancelled or could not be shown.
     pub(super) fn ask_system(&self, folder: PathBuf) -> Vec<PathBuf> {
         let dialog = rfd::FileDialog::new().set_title(self.title).set_directory(folder);

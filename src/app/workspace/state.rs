@@ -189,6 +189,9 @@ impl Workspace {
         let beside_scene = self.project.document.file().and_then(|file| std::path::absolute(file).ok());
         let folder = beside_scene.and_then(|file| Some(file.parent()?.to_owned()));
         let folder = folder.or_else(|| std::env::current_dir().ok()).unwrap_or_default();
+        if !FileRequest::system_may_ask() {
+            return self.prompts.push_back(Prompt::Files(FileChoice { request, folder, then: Box::new(then) }));
+        }
         let (asked, start) = (request.clone(), folder.clone());
         let ask_system = move || {
             let shown = Instant::now();

@@ -95,7 +95,10 @@ impl<'a> Desktop<'a> {
         let mut program = studio.orolens(&format!("{arguments} {samples} --stats {STATS}"));
         program.env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", scale.to_string());
         // With no file dialog of the desktop's to be found, the program shows its own.
-        program.env("PATH", studio.path("nothing")).env("DBUS_SESSION_BUS_ADDRESS", "disabled:");
+        program
+            .env("PATH", studio.path("nothing"))
+            .env_remove("DBUS_SESSION_BUS_ADDRESS")
+            .env_remove("XDG_RUNTIME_DIR");
         program.stderr(std::fs::File::create(studio.path("window.log")).unwrap());
         Self {
             studio,

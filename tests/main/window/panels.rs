@@ -80,6 +80,23 @@ fn layers_are_hidden_reordered_and_changed_in_their_panel() {
 }
 
 #[test]
+fn every_panel_opens_and_the_history_leads_back() {
+    let studio = hill();
+    let mut desktop = Desktop::open(&studio, "scene.toml --size 1000x560");
+    let whole = desktop.pane(0);
+    for tab in [172.0, 230.0, 106.0] {
+        desktop.click(dvec2(tab, 80.0));
+    }
+    desktop.click(layer_row(26.0, 0));
+    assert_eq!(desktop.history(), ["Hide glass"]);
+    desktop.press("ctrl+h");
+    let narrowed = desktop.pane(0);
+    assert!(narrowed.size.x < whole.size.x - 200.0);
+    desktop.click(narrowed.corner + dvec2(narrowed.size.x + 60.0, 18.0));
+    assert!(desktop.history().is_empty() && spot(&desktop, 0, 0, BLUE).is_some());
+}
+
+#[test]
 fn a_click_selects_a_feature_and_shows_its_attributes() {
     let studio = hill();
     let zone = serde_json::json!({
