@@ -75,11 +75,9 @@ impl Summary {
 /// A clipped part of an element, with its link to that ancestor.
 #[derive(Clone)]
 pub(super) struct Piece {
-    /// Around all that the element does there.
-    pub bounds: Bounds,
-    pub element: Arc<Element>,
-    /// Whether it is the inside of a large area, whose outline has pieces of its own.
-    is_interior: bool,
+    /// Its bounds lie around all that the element does there.
+    pub summary: Summary,
+    element: Arc<Element>,
 }
 
 impl Piece {
@@ -88,7 +86,7 @@ impl Piece {
         let (reach, mut pieces) = (element.reach(), Vec::new());
         let mut add = |bounds: Bounds, is_interior: bool| {
             let bounds = bounds.grown(reach);
-            pieces.extend(bounds.touches(terrain).then(|| Self { bounds, element: element.clone(), is_interior }));
+            pieces.extend(bounds.touches(terrain).then(|| Self::new(element, bounds, is_interior)));
         };
         let is_large = element.bounds.size().max_element() > 2.0 * PIECE;
         if !is_large || element.dimension == Dimension::Area {
@@ -114,41 +112,39 @@ impl Piece {
         pieces
     }
 
-    fn summary(&self) -> Summary {
-        let (element, style) = (&*self.element, &*self.element.style);
+    /// `is_interior` marks the inside of a large area, whose outline has pieces of its own.
+    fn new(element: &Arc<Element>, bounds: Bounds, is_interior: bool) -> Self {
+        let style = &*element.style;
         let (is_line, is_shaping) = (element.is_way() || element.is_stream(), element.has_footprint());
         let is_painted = style.appearance && element.dimension != Dimension::Point && !element.is_tunnel();
         let texel = match style.kind {
             _ if !is_painted => f32::INFINITY,
             Role::Way => 0.015,
-            _ if self.is_interior && style.is_uniform() => 8.0,
+            _ if is_interior && style.is_uniform() => 8.0,
             _ => 0.04,
         };
         let has_roundabouts = element.traits.roundabout.is_some();
         let breadth = if is_shaping { element.breadth() } else { 0.0 };
-        Summary {
+        let summary = Summary {
             count: 1,
-            bounds: self.bounds,
+            bounds,
             look: element.look,
             form: if is_shaping { element.form } else { 0 },
             influence: if is_line || element.is_open_water() || has_roundabouts { element.form } else { 0 },
-            cell: match (is_shaping, self.is_interior) {
+            cell: match (is_shaping, is_interior) {
                 (false, _) => f32::INFINITY,
                 (true, true) => 16.0,
                 (true, false) => (breadth / 8.0).clamp(0.25, 1.0) as f32,
             },
             texel,
             widest: breadth as f32,
-            largest: if self.is_interior && !element.is_building() {
-                0.0
-            } else {
-                super::objects::size(element) as f32
-            },
+            largest: if is_interior && !element.is_building() { 0.0 } else { super::objects::size(element) as f32 },
             has_lines: is_line,
             has_water: is_painted && style.is_water(),
             has_roundabouts,
             has_own_shaders: style.program.file.is_some(),
-        }
+        };
+        Self { summary, element: element.clone() }
     }
 }
 
@@ -178,8 +174,8 @@ impl Quad {
             let sort = |pieces: Vec<Piece>| {
                 let mut sorted: [Vec<Piece>; 5] = Default::default();
                 for piece in pieces {
-                    let is_large = piece.bounds.size().max_element() > half.max_element();
-                    sorted[if is_large { 4 } else { piece.bounds.center().cmpgt(middle).bitmask() as usize }]
+                    let is_large = piece.summary.bounds.size().max_element() > half.max_element();
+                    sorted[if is_large { 4 } else { piece.summary.bounds.center().cmpgt(middle).bitmask() as usize }]
                         .push(piece);
                 }
                 sorted
@@ -196,7 +192,7 @@ impl Quad {
             }
         }
         let below = self.children.iter().flatten().map(|child| child.summary);
-        self.summary = self.pieces.iter().map(Piece::summary).chain(below).fold(Summary::NOTHING, Summary::and);
+        self.summary = self.pieces.iter().map(|piece| piece.summary).chain(below).fold(Summary::NOTHING, Summary::and);
     }
 
     fn remove(&mut self, removed: &[Piece]) {
@@ -209,7 +205,8 @@ impl Quad {
             common if common.is_empty() => Summary::NOTHING,
             common if common == self.summary.bounds => self.summary,
             _ => {
-                let own = self.pieces.iter().filter(|piece| piece.bounds.touches(region)).map(Piece::summary);
+                let own =
+                    self.pieces.iter().filter(|piece| piece.summary.bounds.touches(region)).map(|piece| piece.summary);
                 let below = self.children.iter().flatten().map(|child| child.summary_in(region));
                 own.chain(below).fold(Summary::NOTHING, Summary::and)
             }
@@ -219,7 +216,8 @@ impl Quad {
     /// Adds the elements of the `wanted` pieces that touch `region`. What is wanted must be so in any sum of it.
     pub fn gather(&self, region: Bounds, wanted: &impl Fn(&Summary) -> bool, found: &mut Vec<Arc<Element>>) {
         if self.summary.bounds.touches(region) && wanted(&self.summary) {
-            let pieces = self.pieces.iter().filter(|piece| piece.bounds.touches(region) && wanted(&piece.summary()));
+            let pieces =
+                self.pieces.iter().filter(|piece| piece.summary.bounds.touches(region) && wanted(&piece.summary));
             found.extend(pieces.map(|piece| piece.element.clone()));
             self.children.iter().flatten().for_each(|child| child.gather(region, wanted, found));
         }

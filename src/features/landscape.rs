@@ -128,7 +128,16 @@ impl Landscape {
     fn find_heights(&self, line: &Arc<Element>) -> Result<Option<Profile>> {
         let Lie::Line(own) = line.lie(&*self.ground)? else { return Ok(None) };
         if line.is_stream() {
-            return Ok(Some(profile::stream(line, own)));
+            let mut profile = profile::stream(line, own);
+            for span in &self.course(line)?.spans {
+                let shore = |end: usize| {
+                    self.level(&span.waters[end * (span.waters.len() - 1)].0, line.trace().at(span.interval[end]))
+                };
+                if let (Some(first), Some(last)) = (shore(0)?, shore(1)?) {
+                    profile::pass_through(&mut profile, span.interval, [first, last]);
+                }
+            }
+            return Ok(Some(profile));
         }
         if line.has_z {
             return Ok(Some(own.clone()));

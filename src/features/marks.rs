@@ -77,11 +77,12 @@ struct Sheet {
 }
 
 impl Landscape {
-    /// In the order in which they are painted.
-    pub fn marks(&self, layer: usize, region: Bounds, texel: Metres) -> Result<Vec<Mark>> {
+    /// In the order in which they are painted. `with_cover` is false to leave out what lies under all water.
+    pub fn marks(&self, layer: usize, region: Bounds, texel: Metres, with_cover: bool) -> Result<Vec<Mark>> {
         let (survey, mut sheet) = (self.survey(region), Sheet { region, texel, marks: Vec::new() });
         let elements = self.networks[layer].elements(survey.searched, |summary| summary.texel.is_finite());
-        for element in elements.iter().filter(|element| element.style.shows_at(texel)) {
+        let is_wanted = |style: &Style| style.shows_at(texel) && (with_cover || style.kind != Role::Cover);
+        for element in elements.iter().filter(|element| is_wanted(&element.style)) {
             let needs_course = match element.is_way() {
                 true => texel < DETAILED_TEXEL || (survey.searched != region && texel < SHORE_TEXEL),
                 false => element.is_stream() && texel < SHORE_TEXEL,

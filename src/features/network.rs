@@ -88,7 +88,7 @@ impl Network {
     pub(super) fn neighbours(&self, element: &Arc<Element>, wanted: impl Fn(&Summary) -> bool) -> Vec<Arc<Element>> {
         let mut found = Vec::new();
         for piece in Piece::all_of(element, self.terrain) {
-            self.root.gather(piece.bounds.grown(element.style.tolerance + 1.0), &wanted, &mut found);
+            self.root.gather(piece.summary.bounds.grown(element.style.tolerance + 1.0), &wanted, &mut found);
         }
         distinct(found)
     }

@@ -13,6 +13,8 @@ const STEP: Metres = 1.0;
 const RAMP: Metres = 35.0;
 /// The length over which a way takes up most of its grade after a junction.
 const ROUNDING: Metres = 3.0;
+/// How far up and down a stream a lake has a say in its level.
+const BACKWATER: Metres = 170.0;
 
 /// A bridge that a way was given, and how it lies.
 pub(super) struct Deck {
@@ -103,4 +105,18 @@ pub(super) fn stream(line: &Element, own: &Profile) -> Profile {
         }
     }
     profile
+}
+
+/// Where a stream passes through wider water of these `levels`, it arrives no lower and leaves no higher.
+pub(super) fn pass_through(stream: &mut Profile, [from, to]: Interval, levels: [Metres; 2]) {
+    let (step, length) = (stream.step, stream.step * (stream.heights.len() - 1) as f64);
+    let is_forwards = stream.at((from - BACKWATER).max(0.0)) >= stream.at((to + BACKWATER).min(length));
+    let near = ((from - BACKWATER) / step) as usize..((to + BACKWATER) / step) as usize + 1;
+    for (index, height) in stream.heights.iter_mut().enumerate().take(near.end).skip(near.start) {
+        let along = index as f64 * step;
+        let is_past = along > from.midpoint(to);
+        let level = levels[usize::from(is_past)];
+        let held = if is_past == is_forwards { height.min(level) } else { height.max(level) };
+        *height += (held - *height) * eased((BACKWATER - (from - along).max(along - to)) / RAMP);
+    }
 }

@@ -60,7 +60,11 @@ impl Appearance {
     }
 
     fn marks(&self, tile: TileId) -> Result<Vec<Mark>> {
-        self.landscape.marks(self.layer, self.region(tile), self.tree.texel(tile.level))
+        let (region, with_cover) = (self.region(tile), self.channel == Channel::Colors);
+        match with_cover || self.landscape.survey(region).layers[self.layer].has_water {
+            true => self.landscape.marks(self.layer, region, self.tree.texel(tile.level), with_cover),
+            false => Ok(Vec::new()),
+        }
     }
 
     /// With alpha multiplied in. The mask is in the first channel.

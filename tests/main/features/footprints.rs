@@ -102,6 +102,14 @@ fn a_river_never_climbs_however_its_parts_were_digitised() {
 }
 
 #[test]
+fn a_stream_does_not_climb_into_a_lake_or_out_of_it() {
+    let land = Land::new(|x, _| 100.0 - 0.01 * x)
+        .with("style = 'lake'", [rectangle([400.0, 400.0, 600.0, 600.0], json!({}))])
+        .with("style = 'river'; width = '2m'", [line(&[[950.0, 500.0], [50.0, 500.0]])]);
+    assert_never_climbs(&land.heights(between([50.0, 500.0], [950.0, 500.0], 301)));
+}
+
+#[test]
 fn a_wide_river_falls_along_its_axis_and_is_level_across() {
     let land = Land::new(bumpy_valley).with("style = 'river'", [rectangle([50.0, 470.0, 950.0, 530.0], json!({}))]);
     let heights =
