@@ -9,8 +9,8 @@ mod picture;
 mod still;
 
 pub(crate) use paper::{NOMINAL_DPI, PRINT_DPI, Paper};
-pub(crate) use picture::{PictureFile, check_size, png, save_picture};
-pub(crate) use still::{Printing, Still, is_opaque, without_backdrop};
+pub(crate) use picture::{PictureFile, check_size, save_picture};
+pub(crate) use still::{Printing, Still, without_backdrop};
 
 /// Enough to smooth edges and lines, at four times the drawing.
 pub(crate) const DEFAULT_SAMPLES: u32 = 4;

@@ -181,7 +181,7 @@ fn crs_from_pixel(view: &View, frame: &Frame) -> Option<DAffine2> {
 }
 
 /// Whether no picture of the scene has a translucent pixel.
-pub(crate) fn is_opaque(scene: &Scene) -> bool {
+pub(super) fn is_opaque(scene: &Scene) -> bool {
     let sky = scene.sky.iter().flat_map(|sky| [sky.zenith, sky.horizon]);
     let base = scene.base.iter().map(|base| base.color);
     sky.chain(base).chain([scene.background, scene.terrain.color]).all(|color| color.0[3] == 255)

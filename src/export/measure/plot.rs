@@ -22,7 +22,7 @@ impl Axes {
         let length = stations().map(|station| station.distance).fold(0.01, f64::max);
         let heights = || stations().filter_map(|station| station.height);
         let [low, high] = [f64::min, f64::max].map(|further| heights().reduce(further).unwrap_or(0.0));
-        let most = dvec2(length, (high - low).max(1.0)) * dvec2(170.0, 75.0) / frame.size().max(DVec2::splat(100.0));
+        let most = dvec2(length, (high - low).max(1.0)) * dvec2(170.0, 55.0) / frame.size().max(DVec2::splat(100.0));
         let steps = most.map(round_number);
         let [low, high] = [(low / steps.y - 0.2).floor(), (high / steps.y + 0.05).ceil()].map(|step| step * steps.y);
         Self { shown: Bounds::new(0.0, low, length, high), steps, frame }

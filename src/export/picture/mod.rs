@@ -2,7 +2,7 @@
 
 mod deflate;
 pub(super) mod jpeg;
-pub(crate) mod png;
+pub(super) mod png;
 
 use crate::error::{AtPath, Error, Result};
 use crate::formats::raster::{GeoTiffLayout, GeoTiffWriter, Samples};

@@ -32,7 +32,7 @@ impl Channels {
 }
 
 /// The signature and all the chunks that describe the picture.
-pub(crate) fn write_header(out: &mut impl Write, size: UVec2, channels: Channels, dpi: Option<f64>) -> io::Result<()> {
+pub(super) fn write_header(out: &mut impl Write, size: UVec2, channels: Channels, dpi: Option<f64>) -> io::Result<()> {
     let color_type = if channels == Channels::Rgb { 2 } else { 6 };
     out.write_all(b"\x89PNG\r\n\x1a\n")?;
     write_chunk(
@@ -45,20 +45,12 @@ pub(crate) fn write_header(out: &mut impl Write, size: UVec2, channels: Channels
     write_chunk(out, *b"pHYs", &[&per_metre[..], &per_metre, &[1]].concat())
 }
 
-pub(crate) fn write_chunk(out: &mut impl Write, kind: [u8; 4], data: &[u8]) -> io::Result<()> {
+pub(super) fn write_chunk(out: &mut impl Write, kind: [u8; 4], data: &[u8]) -> io::Result<()> {
     let mut crc = libdeflater::Crc::new();
     crc.update(&kind);
     crc.update(data);
     let (length, crc) = ((data.len() as u32).to_be_bytes(), crc.sum().to_be_bytes());
     [&length[..], &kind, data, &crc].into_iter().try_for_each(|part| out.write_all(part))
-}
-
-/// The content of the data chunks of a whole picture.
-pub(crate) fn image_data(pixels: &Grid<[u8; 4]>, channels: Channels) -> Vec<u8> {
-    let mut stream = Stream::new(channels);
-    let mut parts = stream.compress(pixels);
-    parts.push(stream.end());
-    parts.concat()
 }
 
 /// The zlib stream of a picture that comes in bands.

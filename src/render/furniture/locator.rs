@@ -41,7 +41,7 @@ pub(super) fn card(map: &Map, view: &View, content: Option<(&Inset, DVec3)>) -> 
     card.add(Mark::Picture(Bounds { min: DVec2::ZERO, max: card.size }, *stamp, pixels.clone()));
     let place = |point: DVec2| dvec2(point.x - terrain.min.x, terrain.max.y - point.y) * scale;
     let seen = Vec::from_iter(clipped(footprint(view, focus.z, terrain), terrain).into_iter().map(place));
-    card.add(Mark::Polygon(seen.clone(), faded(MARK, 0.14)));
+    card.add(Mark::Polygon(seen.clone(), faded(MARK, 0.1)));
     card.outline(&seen, 1.2, MARK);
     let is_speck = Bounds::around(seen).size().max_element() < 4.0;
     let dot = if view.is_perspective() { Some(view.camera.eye) } else { is_speck.then_some(focus) };

@@ -84,9 +84,8 @@ impl Writer {
                 continue;
             }
             let path = if title == "scene" { key.name.to_owned() } else { format!("{title}.{}", key.name) };
-            let limits = key.limits.map(|[low, high]| format!(", {low} to {high}")).unwrap_or_default();
             let (kind, about) = (self.kind(&key.kind, key, &path, keys), key.about.replace('|', "\\|"));
-            text += &format!("| `{}` | {kind}{limits} | {} | {about} |\n", key.name, default(key));
+            text += &format!("| `{}` | {kind} | {} | {about} |\n", key.name, default(key));
         }
         if !repeated.is_empty() {
             text += &format!("\nAs in the table around it: {}.\n", repeated.join(", "));
@@ -100,14 +99,15 @@ impl Writer {
 
     /// In words. Tables within it get their sections.
     fn kind(&mut self, kind: &Kind, key: &Key, path: &str, around: &[Key]) -> String {
+        let limits = key.limits.map(|[low, high]| format!(" from {low} to {high}")).unwrap_or_default();
         let mut words = |kind: &Kind| self.kind(kind, key, path, around);
         match kind {
-            Kind::Flag => "true or false".into(),
-            Kind::Number => "number".into(),
-            Kind::Integer => "whole number".into(),
+            Kind::Flag => "boolean".into(),
+            Kind::Number => format!("number{limits}"),
+            Kind::Integer => format!("whole number{limits}"),
             Kind::Text => "text".into(),
             Kind::Color => "colour".into(),
-            Kind::Numbers(count) => format!("{count} numbers"),
+            Kind::Numbers(count) => format!("{count} numbers{limits}"),
             Kind::Length => "length".into(),
             Kind::Moment => "time".into(),
             Kind::File => "path".into(),
@@ -115,14 +115,21 @@ impl Writer {
             Kind::Choice(choices) => Vec::from_iter(choices.iter().map(|word| format!("`\"{word}\"`"))).join(", "),
             Kind::List(item) => format!("list, each a {}", words(item)),
             Kind::Map(item) => format!("table, each a {}", words(item)),
+            Kind::Either(kinds) if kinds.len() > 3 => "value".into(),
             Kind::Either(kinds) => Vec::from_iter(kinds.iter().map(words)).join(" or "),
             Kind::Layer => link("layer", "layers"),
-            Kind::Table(keys) => {
-                let is_one_form = matches!(key.kind, Kind::Either(_));
-                let about =
-                    if is_one_form { "The keys of this value when it is written as a table." } else { key.about };
-                link("table", &self.describe(path, about, &keys(), around))
+            // Many keys share such a form, so it goes by its own first key.
+            Kind::Table(keys) if matches!(key.kind, Kind::Either(_)) => {
+                let (keys, about) = (keys(), "A value written as a table.");
+                let title = self.describe(
+                    &format!("by {}", keys.first().map_or(key.name, |first| first.name)),
+                    about,
+                    &keys,
+                    around,
+                );
+                link(&title, &title)
             }
+            Kind::Table(keys) => link("table", &self.describe(path, key.about, &keys(), around)),
         }
     }
 }

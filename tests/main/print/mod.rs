@@ -4,6 +4,7 @@ mod measuring;
 mod models;
 mod reference;
 mod stills;
+mod window;
 
 use crate::common::{Raster, Studio};
 

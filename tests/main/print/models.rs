@@ -94,14 +94,14 @@ fn an_obj_keeps_within_the_stated_error() {
     assert!(2 * counts[0] < counts[1]);
 }
 
-struct Glb {
-    json: Value,
+pub struct Glb {
+    pub json: Value,
     binary: Vec<u8>,
 }
 
 impl Glb {
     /// Has the Khronos validator check the file first, if it is installed.
-    fn read(studio: &Studio, name: &str) -> Self {
+    pub fn read(studio: &Studio, name: &str) -> Self {
         let script =
             "require('gltf-validator').validateBytes(new Uint8Array(require('fs').readFileSync(process.argv[2])))
             .then(report => console.log(JSON.stringify(report.issues)))";

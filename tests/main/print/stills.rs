@@ -42,6 +42,41 @@ fn tiled_equals_untiled() {
 }
 
 #[test]
+fn lines_labels_and_buildings_have_no_seam() {
+    let more = r##"
+        [[layers]]
+        type = "features"
+        source = "houses.csv"
+        style = "building"
+        [[layers]]
+        type = "overlay"
+        source = "lines.csv"
+        stroke = "#ff0000"
+        width = "3px"
+        [[layers]]
+        type = "labels"
+        source = "places.csv"
+        field = "name"
+        [furniture]
+        title = "Hills"
+    "##;
+    let (studio, mut random) = (studio_with(hills, &format!("{RELIEF}{more}")), fastrand::Rng::with_seed(5));
+    let mut table = |name: &str, count: usize, shape: fn([u32; 4]) -> String| {
+        let row = |number| format!("\"{}\",Place {number},40\n", shape([(); 4].map(|()| random.u32(50..1900))));
+        studio.write(name, "wkt,name,height\n".to_owned() + &String::from_iter((0..count).map(row)));
+    };
+    table("places.csv", 60, |[x, y, ..]| format!("POINT ({x} {y})"));
+    table("lines.csv", 8, |[x, y, u, v]| format!("LINESTRING ({x} {y}, {u} {v})"));
+    table("houses.csv", 20, |[x, y, ..]| {
+        format!("POLYGON (({x} {y}, {0} {y}, {0} {1}, {x} {1}, {x} {y}))", x + 60, y + 40)
+    });
+    let camera = "scene.toml --size 480x320 --samples 1 --eye 1000,-600,1300 --target 1000,800,200";
+    let (whole, tiled) = (studio.render(camera), studio.render(&format!("{camera} --tile 170")));
+    assert!(whole.find(is_red).len() > 1000 && whole.stat("objects") > 0.0);
+    assert!(whole.differing(&tiled, 2) < 60, "{}", whole.differing(&tiled, 2));
+}
+
+#[test]
 fn a_very_tall_picture_is_complete_to_the_last_row() {
     let ramp = "[[layers]]\ntype = \"elevation\"\nramp = [[0, \"#000000\"], [2000, \"#ffffff\"]]\n";
     let studio = studio_with(|_, y| y, ramp);
