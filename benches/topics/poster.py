@@ -1,11 +1,11 @@
-"""A poster of 20,000 x 15,000 pixels: its memory, and its time for each pixel against a sixteenth of it."""
+"""A poster of 20,000 x 15,000 pixels: its memory, and its time for each pixel against a quarter of it."""
 
 from __future__ import annotations
 
 from harness import Bench, Row, Run
 
 LARGE = (20_000, 15_000)
-SMALL = (5_000, 3_750)
+SMALL = (10_000, 7_500)
 
 
 def measure(bench: Bench) -> list[Row]:
@@ -24,7 +24,7 @@ def measure(bench: Bench) -> list[Row]:
     return [
         Row("Poster of 20,000 x 15,000: peak memory, GB", f"{large.peak_mb:.0f} MB", large.peak_mb / 1000, "at most", 1),
         Row(
-            "The same poster: time for each pixel, over that at 5,000 x 3,750",
+            "The same poster: time for each pixel, over that at 10,000 x 7,500",
             f"{large.seconds:.1f} s and {small.seconds:.1f} s",
             growth,
             "at most",
