@@ -139,11 +139,11 @@ impl ApplicationHandler for Handler {
     fn window_event(&mut self, events: &ActiveEventLoop, id: WindowId, event: WindowEvent) {
         let Some(windows) = &mut self.windows else { return };
         self.pace.turns_owed = QUIET_TURNS;
+        if event == WindowEvent::Destroyed && windows.abandon(id) {
+            return events.exit();
+        }
         match (&event, &mut self.session) {
-            (WindowEvent::CloseRequested | WindowEvent::Destroyed, None) => return events.exit(),
-            (WindowEvent::Destroyed, _) if windows.all.len() == 1 && windows.all[0].glass.window.id() == id => {
-                return events.exit();
-            }
+            (WindowEvent::CloseRequested, None) => return events.exit(),
             (WindowEvent::CloseRequested | WindowEvent::Destroyed, Some((workspace, _))) => {
                 windows.in_front = Some(id);
                 let closed = windows.close(id, workspace);

@@ -64,6 +64,12 @@ impl Windows {
         Ok(round)
     }
 
+    /// For a window that another program has destroyed: freeing its surface now would be an error of X's, which ends
+    /// the program. True if it was the last.
+    pub fn abandon(&mut self, id: WindowId) -> bool {
+        self.find(id).map(|window| std::mem::forget(window.glass.clone())).is_some() && self.all.len() == 1
+    }
+
     /// The last window stays until the program may quit.
     pub fn close(&mut self, id: WindowId, workspace: &mut Workspace) -> Result<()> {
         let Some(place) = self.all.iter().position(|window| window.glass.window.id() == id) else { return Ok(()) };

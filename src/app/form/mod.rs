@@ -7,4 +7,4 @@ mod ramp;
 mod tables;
 
 pub(super) use names::{name_at, removal};
-pub(super) use tables::{Changes, Form, blank_table};
+pub(super) use tables::{Form, blank_table};

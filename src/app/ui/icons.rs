@@ -16,7 +16,6 @@ pub(crate) const DOWN: Icon = Icon("M6 9L12 15L18 9");
 pub(crate) const EXPLORE: Icon = Icon("M6 3L19 12L13 13.5L10 20Z");
 pub(crate) const FIT: Icon = Icon("M4 9V4H9M15 4H20V9M20 15V20H15M9 20H4V15");
 pub(crate) const FOLDER: Icon = Icon("M3 5H9.5L11.5 8H21V19H3Z");
-pub(crate) const HELP: Icon = Icon("M8 9C8 3.5 16 3.5 16 8.5C16 12 12 11.5 12 15.5M12 18V20");
 pub(crate) const HIDDEN: Icon = Icon("M3 10C8 17 16 17 21 10M12 15.5V19M7 14L5 17M17 14L19 17");
 pub(crate) const LAYERS: Icon = Icon("M12 4L21 9L12 14L3 9ZM3 14.5L12 19.5L21 14.5");
 pub(crate) const LINK: Icon = Icon("M10 7H7A5 5 0 0 0 7 17H10M14 7H17A5 5 0 0 1 17 17H14M8 12H16");

@@ -136,7 +136,7 @@ pub(crate) fn combo<'a>(ui: &'a Ui, id: &str, shown: &str) -> Option<ComboBoxTok
 pub(crate) fn color_swatch(ui: &Ui, color: Option<Color>) -> Option<Color> {
     let mut channels = color.unwrap_or(Color::CLEAR).to_unit();
     let swatch = ui.color_edit4_config("##color", &mut channels).inputs(false).label(false).tooltip(false);
-    let is_changed = swatch.options(false).alpha_bar(true).preview(ColorPreview::HalfAlpha).build();
+    let is_changed = swatch.options(false).alpha_bar(true).preview(ColorPreview::Alpha).build();
     // The first colour picked for an empty swatch would be invisible.
     if color.is_none() && channels[3] == 0.0 {
         channels[3] = 1.0;

@@ -82,8 +82,8 @@ impl<'a> Desktop<'a> {
 
     /// Does not wait for a window.
     pub fn start(studio: &'a Studio, arguments: &str, scale: f64) -> Self {
-        let mut server =
-            studio.command("Xvfb", &format!("-displayfd 1 -nolisten tcp -noreset -fbdir . -screen 0 {SCREEN}"));
+        let mut server = studio
+            .command("Xvfb", &format!("-displayfd 1 -nolisten tcp -noreset -nocursor -fbdir . -screen 0 {SCREEN}"));
         let mut server =
             Process(server.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect("Xvfb is installed"));
         let mut number = String::new();

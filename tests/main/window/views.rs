@@ -43,6 +43,12 @@ fn the_editor_has_two_live_windows_and_the_plan_steers_the_camera() {
     desktop.turn_to(0);
     desktop.press("ctrl+z");
     assert!(desktop.history().is_empty());
+
+    desktop.xdotool("key ctrl+3");
+    desktop.turn_to(1);
+    desktop.xdotool(&format!("windowclose {}", desktop.stats()["windows"][1]["id"]));
+    desktop.wait_until("the destroyed window has gone", |stats| stats["windows"][1].is_null());
+    desktop.turn_to(0);
 }
 
 #[test]
