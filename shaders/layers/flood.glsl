@@ -5,8 +5,9 @@ const float $FILM = 0.02;
 // How much of the bed shows through the shallowest water.
 const float $CLEAREST = 0.42;
 
-float $inside(float wetness) {
-    return clamp((wetness - 0.5) / clamp(change_per_pixel(wetness), 1e-3, 1.0) + 0.5, 0.0, 1.0);
+// How many pixels it is to the edge of a keyframe's wet cells, negative outside them.
+float $inset(float wetness) {
+    return (wetness - 0.5) / clamp(change_per_pixel(wetness), 1e-3, 1.0);
 }
 
 // The level, the depth, the share of the pixel that is wet, and the pixels to the shore. `Values::depth` explains the
@@ -14,16 +15,21 @@ float $inside(float wetness) {
 vec4 $water(Ground ground) {
     float bed = $bed(ground).r;
     vec2 before = $before(ground).rg, after = $after(ground).rg;
-    vec2 inside = vec2($inside(before.y), $inside(after.y));
+    vec2 insets = vec2($inset(before.y), $inset(after.y)), inside = clamp(insets + 0.5, 0.0, 1.0);
     vec2 depths = vec2(before.x, after.x) - ($holds_levels ? bed : 0.0);
     depths = min(depths, 0.0) + max(depths, 0.0) * inside;
     float depth = mix(depths.x, depths.y, $share);
     // The limit keeps the shore from being smeared along a skyline.
     float per_pixel = min(change_per_pixel(depth), 2.0 * ground.pixel);
     float wet = clamp((depth + 0.5 * per_pixel) / (per_pixel + $FILM), 0.0, 1.0);
-    wet *= max(inside.x * float($share < 1.0), inside.y * float($share > 0.0));
-    // A bed of 0 is not loaded yet.
-    return vec4(bed + depth, depth, $holds_levels && bed == 0.0 ? 0.0 : wet, depth / max(per_pixel, 1e-6));
+    float inset = max($share < 1.0 ? insets.x : -1.0, $share > 0.0 ? insets.y : -1.0);
+    wet *= clamp(inset + 0.5, 0.0, 1.0);
+    if ($holds_levels) {
+        // A bed of 0 is not loaded yet.
+        wet *= float(bed != 0.0);
+        inset = min(inset, depth / max(per_pixel, 1e-6));
+    }
+    return vec4(bed + depth, depth, wet, inset);
 }
 
 // The colour of water of some depth, over something that is `below` its surface.

@@ -4,8 +4,6 @@ use super::terminal::{note, print, progress};
 use crate::error::Result;
 use crate::export::film::{DEFAULT_FPS, Film, Order, Progress, frame_count, with_timestamp};
 use crate::input::is_scene_file;
-use crate::layers::Map;
-use crate::layers::playback::Playback;
 use crate::output::PendingFile;
 use crate::render::headless_gpu;
 use clap::Args;
@@ -62,7 +60,11 @@ fn frames(text: &str) -> Result<Range<usize>, &'static str> {
 impl Animate {
     pub fn run(self) -> Result<()> {
         let map = self.input.map()?;
-        let playback = self.playback(&map)?;
+        let playback = self.picture.playback(&map)?;
+        if playback.duration == 0.0 {
+            let error = map.scene.entry.key("timeline").error("the timeline has no length: its only key is at 0");
+            return Err(error.mend("add a key at a later second"));
+        }
         let Some(output) = self.output.clone().filter(|_| !self.count) else {
             return print(frame_count(playback.duration, self.fps));
         };
@@ -89,21 +91,5 @@ impl Animate {
             note(format!("{} of {} frames were drawn already, and are kept", film.reused, film.frames()));
         }
         picture.write_stats(&film.report, film.map(), &gpu)
-    }
-
-    fn playback(&self, map: &Map) -> Result<Playback> {
-        let picture = &self.picture;
-        let mut playback = Playback::framed(map, |framing| map.camera(&picture.adjust(framing)?, picture.size()))?;
-        if picture.has_camera() {
-            playback.release_camera();
-        }
-        if picture.time.is_some() {
-            playback.release_time();
-        }
-        if playback.duration == 0.0 {
-            let error = map.scene.entry.key("timeline").error("the timeline has no length: its only key is at 0");
-            return Err(error.mend("add a key at a later second"));
-        }
-        Ok(playback)
     }
 }

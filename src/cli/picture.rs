@@ -4,6 +4,7 @@ use super::input::numbers;
 use crate::error::{Error, Result};
 use crate::export::{DEFAULT_SAMPLES, NOMINAL_DPI, PRINT_DPI, Paper, without_backdrop};
 use crate::layers::Map;
+use crate::layers::playback::Playback;
 use crate::output::write_atomically;
 use crate::render::{Gpu, Inspection, Report, Shot};
 use crate::scene::{Framing, KeyPath, Moment, ProjectionKind};
@@ -162,12 +163,12 @@ impl PictureOptions {
     }
 
     /// Whether the options choose a camera.
-    pub fn has_camera(&self) -> bool {
+    fn has_camera(&self) -> bool {
         self.view.is_some() || self.eye.is_some() || self.plan || self.projection == Some(ProjectionKind::PlanOblique)
     }
 
     /// The map with the background that the options ask for.
-    pub fn backdrop(&self, map: Map) -> Result<Map> {
+    fn backdrop(&self, map: Map) -> Result<Map> {
         if self.transparent { without_backdrop(&map) } else { Ok(map) }
     }
 
@@ -187,8 +188,20 @@ impl PictureOptions {
         Ok((map, shot))
     }
 
+    /// The scene's timeline, less the camera and the time if the options give those.
+    pub fn playback(&self, map: &Map) -> Result<Playback> {
+        let mut playback = Playback::framed(map, |framing| map.camera(&self.adjust(framing)?, self.size()))?;
+        if self.has_camera() {
+            playback.release_camera();
+        }
+        if self.time.is_some() {
+            playback.release_time();
+        }
+        Ok(playback)
+    }
+
     /// `framing` with the lens that the options ask for.
-    pub fn adjust(&self, framing: Framing) -> Result<Framing> {
+    fn adjust(&self, framing: Framing) -> Result<Framing> {
         let projection = self.projection.unwrap_or(framing.projection);
         if self.inclination.is_some() && projection != ProjectionKind::PlanOblique {
             return Err(Error::new("only a plan oblique has an inclination").mend("add --projection plan-oblique"));

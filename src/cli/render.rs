@@ -1,10 +1,12 @@
 use super::input::Input;
-use super::picture::PictureOptions;
+use super::picture::{PictureOptions, within};
 use super::terminal::progress;
 use crate::error::Result;
+use crate::export::film::at_second;
 use crate::export::{PictureFile, Still};
+use crate::layers::Map;
 use crate::output::PendingFile;
-use crate::render::headless_gpu;
+use crate::render::{Shot, headless_gpu};
 use clap::Args;
 use std::path::PathBuf;
 
@@ -17,6 +19,10 @@ pub(super) struct Render {
     /// The picture: .png, .jpg or .tif (georeferenced for a plan)
     #[arg(short, long, value_name = "FILE")]
     pub output: PathBuf,
+
+    /// Draws the timeline as it is at this second, as the frame of a film would be
+    #[arg(long, value_name = "SECONDS", value_parser = within(0.0..=1e6))]
+    at: Option<f64>,
 
     #[command(flatten)]
     pub picture: PictureOptions,
@@ -34,7 +40,7 @@ impl Render {
             let map = scope.spawn(|| self.input.map());
             (headless_gpu(), map.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         });
-        let ((map, shot), gpu) = (self.picture.stage(map?)?, gpu?);
+        let ((map, shot), gpu) = (self.stage(map?)?, gpu?);
         self.picture.stats.iter().chain([&self.output]).try_for_each(|output| self.input.protect(&map, output))?;
         let still = Still::new(&gpu, &map, shot, self.picture.tile);
         let progress = progress("Drawing", Some(still.pieces().into()).filter(|pieces| *pieces > 1));
@@ -43,5 +49,11 @@ impl Render {
             progress.inc(1);
         }
         self.picture.write_stats(&printing.still.report, &map, &gpu)
+    }
+
+    fn stage(&self, map: Map) -> Result<(Map, Shot)> {
+        let Some(seconds) = self.at else { return self.picture.stage(map) };
+        let (playback, (map, shot)) = (self.picture.playback(&map)?, self.picture.stage(map)?);
+        at_second(&map, &shot, &playback, seconds)
     }
 }

@@ -243,6 +243,26 @@ fn in_3d_the_water_stands_at_its_level() {
 }
 
 #[test]
+fn a_building_stands_in_the_water_up_to_its_level() {
+    let studio = studio(|_, _| 0.0);
+    let ring = "[[480, 500], [520, 500], [520, 520], [480, 520], [480, 500]]";
+    let house =
+        format!(r#""properties": {{"height": 30}}, "geometry": {{"type": "Polygon", "coordinates": [{ring}]}}"#);
+    studio.write("house.geojson", format!(r#"{{"type": "Feature", {house}}}"#));
+    let layer = "[[layers]]\ntype = 'features'\nsource = 'house.geojson'\ncrs = 'EPSG:32632'\nstyle = 'building'";
+    scene(
+        &studio,
+        "flood",
+        &format!("ramp = [[0, '#0000ff']]\nsheen = 0\nkeyframes = [{{ time = 0, level = 8 }}]\n{layer}"),
+    );
+    // The wall is as many metres away as the focal length has pixels, so a metre of it is a row.
+    let picture = studio.render("scene.toml --eye 500,400,25 --target 500,500,25 --fov 90 --size 100x200 --samples 1");
+    let waterline = (100..200).find(|row| picture.at(50, *row) == [0, 0, 255, 255]).unwrap();
+    assert_near(&[waterline as f64], &[100.0 + 25.0 - 8.0], 1.0);
+    assert!((waterline..200).all(|row| is_water(picture.at(50, row))));
+}
+
+#[test]
 fn water_mirrors_the_sky_the_more_the_flatter_it_is_seen() {
     let studio = studio(|_, _| 100.0);
     let sky = "[sky]\nzenith = '#00ff00'\nhorizon = '#00ff00'";

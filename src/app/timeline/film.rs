@@ -66,7 +66,13 @@ impl Panel for FilmDialog {
         }
         let settings = &mut self.settings;
         widgets::row(ui, "Format", "MP4 needs the program ffmpeg.");
-        ui.combo("##format", &mut settings.format, &FORMATS, |(label, _)| (*label).into());
+        if let Some(_list) = widgets::combo(ui, "##format", FORMATS[settings.format].0) {
+            for (place, (label, _)) in FORMATS.iter().enumerate() {
+                if ui.selectable_config(label).selected(place == settings.format).build() {
+                    settings.format = place;
+                }
+            }
+        }
         widgets::row(ui, "Size", "Width and height in pixels.");
         widgets::drag(ui, "##size", &mut settings.size, [16.0, 16384.0], 4.0, 0);
         widgets::row(ui, "Frames a second", "");
@@ -80,7 +86,8 @@ impl Panel for FilmDialog {
         widgets::paragraph(ui, theme::FAINT, &format!("{frames} frames, {length:.1} seconds."));
         ui.dummy([0.0, px(ui, 2.0)]);
         let _enabled = ui.begin_enabled(length > 0.0);
-        if widgets::main_button(ui, "Export…") {
+        let is_entered = ui.is_window_focused() && length > 0.0 && Shortcut::key(Key::Enter).is_pressed(ui);
+        if widgets::main_button(ui, "Export…") || is_entered {
             let (settings, filming) = (*settings, self.filming.clone());
             let request = FileRequest::save("Export a film", FORMATS[settings.format].1);
             workspace.choose_files(request, move |workspace, mut files| {

@@ -19,6 +19,7 @@ const REWIND: Icon = Icon("M6 5V19M19 5L9 12L19 19Z");
 const LOOP: Icon = Icon("M4 12V7H19M16 3.5L19.5 7L16 10.5M20 12V17H5M8 13.5L4.5 17L8 20.5");
 const CAMERA: Icon = Icon("M3 7H15V17H3ZM15 11L21 7.5V16.5L15 13");
 const RETAKE: Icon = Icon("M12 4L20 12L12 20L4 12ZM9 12L11.5 14.5L15 10");
+const FILM: Icon = Icon("M3 4H21V20H3ZM7.5 4V20M16.5 4V20M3 9.5H7.5M3 14.5H7.5M16.5 9.5H21M16.5 14.5H21");
 const SPEEDS: [f64; 7] = [0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 10.0];
 /// In nominal pixels.
 const FIGURES_WIDTH: f32 = 190.0;
@@ -39,7 +40,7 @@ impl Panel for Timeline {
         let keyframes = keyframe_times(&map);
         let span = keyframes.last().map(|last| last.value - keyframes[0].value).filter(|span| *span > 0.0);
         if gauge::topmost_water(&map).is_some() {
-            hint = "Drag to change the time. Click the water to plot its depth";
+            hint = "Click the water to plot its depth here";
         } else if span.is_none() {
             return widgets::paragraph(ui, theme::FAINT, "Set the view as you want it and add a key; then the next.");
         }
@@ -92,7 +93,7 @@ impl Timeline {
         player.steers ^= button(CAMERA, "Let the timeline move the camera", player.steers);
         gap();
         ui.set_next_item_width(px(ui, 74.0));
-        if let Some(_list) = ui.begin_combo("##speed", format!("{}×", player.speed)) {
+        if let Some(_list) = widgets::combo(ui, "##speed", &format!("{}×", player.speed)) {
             for speed in SPEEDS {
                 if ui.selectable_config(format!("{speed}×")).selected(speed == player.speed).build() {
                     player.speed = speed;
@@ -114,10 +115,14 @@ impl Timeline {
         }
         drop(on_key);
         gap();
-        if widgets::wide_button(ui, "Film…") {
-            workspace.arrangement.show_panel(film::INFO.title);
+        // Dialogs open on a desk, which a presenter does not have in front of them.
+        if workspace.panes.iter().all(|(_, pane)| pane.desk.is_some()) {
+            if button(FILM, "Export a film   (Ctrl+M)", false) {
+                workspace.arrangement.show_panel(film::INFO.title);
+            }
+            gap();
         }
-        gap();
+        ui.align_text_to_frame_padding();
         let length = duration(workspace.project.document.scene());
         ui.text_colored(theme::FAINT, format!("{:.1} of {length:.1} s", workspace.look.seconds));
     }

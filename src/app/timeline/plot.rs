@@ -1,6 +1,6 @@
 //! The scene's time, from its first keyframe to its last, with the depth at the gauge plotted over it.
 
-use crate::app::ui::{px, theme};
+use crate::app::ui::{px, theme, widgets};
 use crate::scene::Moment;
 use crate::space::{Metres, round_number};
 use imgui::{DrawListMut, Ui};
@@ -37,7 +37,7 @@ pub(super) fn describe(time: Moment, span: f64) -> String {
         Some(date) if span > 100.0 * 86400.0 => date.format("%Y-%m-%d").to_string(),
         Some(date) if span > 3600.0 => date.format("%Y-%m-%d %H:%M").to_string(),
         Some(date) => date.format("%Y-%m-%d %H:%M:%S").to_string(),
-        None => format!("{:.*}", (3.0 - span.log10()).clamp(0.0, 9.0) as usize, time.value),
+        None => format!("{:.*}", (3.5 - span.log10()).clamp(0.0, 9.0) as usize, time.value),
     }
 }
 
@@ -57,12 +57,10 @@ impl Plot<'_> {
         if self.depths.len() > 1 {
             self.draw_depths(ui, &list, &frame);
         } else {
-            let [across, down] = ui.calc_text_size(self.hint);
-            list.add_text(
-                [left + (width - across) / 2.0, (top + bottom - down) / 2.0].map(f32::round),
-                theme::FAINT,
-                self.hint,
-            );
+            let hint = widgets::fitted(ui, self.hint, width - 2.0 * gap);
+            let [across, down] = ui.calc_text_size(&hint);
+            let corner = [left + (width - across) / 2.0, (top + bottom - down) / 2.0];
+            list.add_text(corner.map(f32::round), theme::FAINT, hint);
         }
         let now = frame.x_of(self.now).round();
         list.add_rect([now - 1.0, top], [now + px(ui, 1.0), bottom], theme::HANDLE).filled(true).build();

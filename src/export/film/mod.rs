@@ -67,7 +67,6 @@ pub(crate) enum Progress {
 pub(crate) struct Film {
     map: Map,
     playback: Playback,
-    /// Its camera serves where the timeline has none.
     shot: Shot,
     order: Order,
     format: Option<Format>,
@@ -86,6 +85,14 @@ pub(crate) struct Film {
 /// The first frame is at second 0, and the last at the end or just before it.
 pub(crate) fn frame_count(duration: f64, fps: f64) -> usize {
     (duration * fps + 1e-6) as usize + 1
+}
+
+/// `map` and `shot` as the timeline has them at this second. Where it has no camera, the shot's serves.
+pub(crate) fn at_second(map: &Map, shot: &Shot, playback: &Playback, seconds: f64) -> Result<(Map, Shot)> {
+    let map = map.reopen(map.scene.with(playback.changes(&map.scene, seconds))?)?.check()?;
+    let camera = playback.camera(seconds)?.unwrap_or(shot.view.camera);
+    let view = map.view(camera, shot.view.size).with_pixel_ratio(shot.view.pixel_ratio);
+    Ok((map, Shot { view, seconds, ..shot.clone() }))
 }
 
 /// `map` with its time printed on it.
@@ -176,11 +183,8 @@ impl Film {
     }
 
     fn draw(&mut self, frame: usize) -> Result<()> {
-        let seconds = frame as f64 / self.order.fps;
-        let (map, camera) = self.playback.state(&self.map, seconds)?;
-        let (gpu, template) = (self.canvas.gpu().clone(), &self.shot.view);
-        let view = map.view(camera.unwrap_or(template.camera), template.size).with_pixel_ratio(template.pixel_ratio);
-        let shot = Shot { view, seconds, ..self.shot.clone() };
+        let (map, shot) = at_second(&self.map, &self.shot, &self.playback, frame as f64 / self.order.fps)?;
+        let gpu = self.canvas.gpu().clone();
         // The keys have done their work, so that changing one spares the frames that it does not reach.
         let keys: Vec<_> = map.scene.entry.table()?.iter().filter(|(name, _)| *name != "timeline").collect();
         let mark = self.sources.and(&Stamp::of(&(keys, &shot)));
@@ -188,7 +192,7 @@ impl Film {
             self.reused += 1;
             return Ok(());
         }
-        let pixels = if self.order.tile.is_none() && view.size.max_element() <= gpu.largest_side().min(8192) {
+        let pixels = if self.order.tile.is_none() && shot.view.size.max_element() <= gpu.largest_side().min(8192) {
             self.report = self.canvas.draw(&map, &shot, Patience::Complete)?;
             self.canvas.read()
         } else {

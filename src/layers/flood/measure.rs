@@ -66,6 +66,10 @@ impl Water {
         if bounds.is_empty() {
             return Ok(Extent::default());
         }
+        if let Supply::Levels(_, Some(basin)) = &self.supply {
+            // Once, rather than with every strip waiting for it.
+            basin.spill(surface)?;
+        }
         let whole = covering(bounds, self.finest_cell(surface, bounds).max(bounds.size().max_element() / most as f64));
         let strips = (0..whole.rows).into_par_iter().step_by(STRIP).map(|row| {
             let strip = Lattice { origin: whole.point(0, row), rows: STRIP.min(whole.rows - row), ..whole };

@@ -5,6 +5,7 @@
 mod course;
 mod pose;
 mod script;
+mod setting;
 mod track;
 
 use super::map::Map;
@@ -86,10 +87,5 @@ impl Playback {
     /// Nothing if the timeline leaves it alone.
     pub fn camera(&self, seconds: f64) -> Result<Option<Camera>> {
         self.course.as_ref().map(|course| course.camera(seconds)).transpose()
-    }
-
-    /// `map` as it is at this second, and the camera if the timeline has one.
-    pub fn state(&self, map: &Map, seconds: f64) -> Result<(Map, Option<Camera>)> {
-        Ok((map.reopen(map.scene.with(self.changes(&map.scene, seconds))?)?.check()?, self.camera(seconds)?))
     }
 }

@@ -1,10 +1,12 @@
 //! What a timeline does to the scene: a track for each thing that any of its keys gives.
 
-use super::track::{Mix, Track, locate, nearest_turn};
+use super::setting::{Change, Setting};
+use super::track::{Mix, Track};
 use crate::error::Result;
 use crate::layers::map::Map;
 use crate::scene::timeline::TimelineKey;
-use crate::scene::{Entry, Framing, KeyPath, LensKind, Moment, Scene, Viewpoint};
+use crate::scene::{Entry, Framing, KeyPath, Keys, LensKeys, LensKind, Moment, Scene, Viewpoint};
+use crate::warnings::warn;
 use serde_json::Value;
 
 /// Of each view's part of a tour, the share for which the camera rests.
@@ -20,8 +22,9 @@ pub(super) struct Script {
     /// By their places in the scene.
     layers: Vec<Presence>,
     lenses: Vec<Presence>,
-    azimuth: Track<f64>,
     settings: Vec<Setting>,
+    /// The second of the last key that was added. What a key is the first to give starts to change there.
+    previous: Option<f64>,
 }
 
 #[derive(Clone, Default)]
@@ -30,13 +33,6 @@ struct Presence {
     shown: Track<f64>,
     /// Whether keys name it themselves, rather than through their views.
     is_named: bool,
-}
-
-struct Setting {
-    path: KeyPath,
-    values: Track<Value>,
-    /// False if values between its keys make no sense, as between two whole numbers.
-    is_smooth: bool,
 }
 
 impl Script {
@@ -55,9 +51,11 @@ impl Script {
             return Err(error.mend("merge them, or change the `at` of one"));
         }
         keys.iter().try_for_each(|(key, entry)| script.add_key(map, key, entry))?;
-        for setting in script.settings.iter_mut().filter(|setting| !setting.is_smooth) {
+        for setting in script.settings.iter_mut().filter(|setting| setting.change == Change::Sudden) {
             let mut between = setting.values.0.windows(2).map(|pair| pair[0].1.mix(&pair[1].1, 0.3));
-            setting.is_smooth = between.all(|value| try_out(map, [(setting.path.clone(), value)]).is_ok());
+            if between.all(|value| try_out(map, [(setting.path.clone(), value)]).is_ok()) {
+                setting.change = Change::Even;
+            }
         }
         Ok((script, keys[keys.len() - 1].0.at))
     }
@@ -116,7 +114,8 @@ impl Script {
     }
 
     fn add_key(&mut self, map: &Map, key: &TimelineKey, entry: &Entry) -> Result<()> {
-        let (scene, at) = (&*map.scene, key.at);
+        let (scene, at, previous) = (&*map.scene, key.at, self.previous);
+        let has_time = !self.time.0.is_empty();
         if let Some(name) = &key.view {
             self.add_view(scene, at, scene.view(name)?);
         }
@@ -130,9 +129,14 @@ impl Script {
             };
             table.extend(entry.table()?.clone());
             self.framings.pop_if(|(last, _)| *last == at);
-            self.framings.push((at, crate::scene::Keys::read_known(&entry.with(table.into()))?));
+            self.framings.push((at, Framing::read_known(&entry.with(table.into()))?));
         }
         key.time.into_iter().for_each(|time| self.time.push(at, time));
+        if let (false, Some(previous), [(_, first)]) = (has_time, previous, &self.time.0[..])
+            && first.is_date == map.stage.time.is_date
+        {
+            self.time.0.insert(0, (previous, map.stage.time));
+        }
         if self.time.0.windows(2).last().is_some_and(|pair| pair[0].1.is_date != pair[1].1.is_date) {
             return Err(entry.error("the timeline's times are both numbers and dates").mend("use one kind"));
         }
@@ -142,39 +146,47 @@ impl Script {
             if !(0.0..=1.0).contains(opacity) {
                 return Err(entry.expected("a number from 0 to 1"));
             }
-            self.set(at, path("layers", place, "opacity"), (*opacity).into(), true);
-            self.layers[place].name(at, true);
+            self.set(map, at, path("layers", place, "opacity"), (*opacity).into(), Change::Even);
+            self.layers[place].name(previous.map(|at| (at, scene.layers[place].common.visible)), (at, true));
         }
         for (name, keys) in &key.lenses {
             let names = scene.lenses.iter().map(|lens| lens.name.as_str());
             let place = place_of(name, "lens", names, &entry.key("lenses").key(name))?;
-            entry.key("lenses").key(name).read::<crate::scene::LensKeys>()?;
-            self.lenses[place].name(at, keys.0.get("visible").and_then(Value::as_bool).unwrap_or(true));
+            entry.key("lenses").key(name).read::<LensKeys>()?;
+            let is_on = keys.0.get("visible").and_then(Value::as_bool).unwrap_or(true);
+            self.lenses[place].name(previous.map(|at| (at, scene.lenses[place].visible)), (at, is_on));
             for (name, value) in keys.0.iter().filter(|(name, _)| *name != "visible") {
-                self.set(at, path("lenses", place, name), value.clone(), true);
+                self.set(map, at, path("lenses", place, name), value.clone(), Change::Even);
             }
         }
-        if let Some(azimuth) = key.sun.as_ref().and_then(|sun| sun.azimuth) {
-            self.azimuth
-                .push(at, self.azimuth.0.last().map_or(azimuth, |(_, last)| nearest_turn(azimuth, *last, 360.0)));
-        }
-        if let Some(altitude) = key.sun.as_ref().and_then(|sun| sun.altitude) {
-            reliefs(scene).for_each(|place| self.set(at, path("layers", place, "altitude"), altitude.into(), true));
+        if let Some(sun) = &key.sun {
+            let reliefs = (0..scene.layers.len()).filter(|place| scene.layers[*place].common.r#type == "relief");
+            if reliefs.clone().next().is_none() {
+                warn("the timeline moves the sun, but no layer of type \"relief\" is lit by it");
+            }
+            let angles = [("azimuth", sun.azimuth, Change::Turning), ("altitude", sun.altitude, Change::Even)];
+            for (place, (name, angle, change)) in reliefs.flat_map(|place| angles.map(|angle| (place, angle))) {
+                angle
+                    .into_iter()
+                    .for_each(|angle| self.set(map, at, path("layers", place, name), angle.into(), change));
+            }
         }
         if let Some(settings) = &key.set {
             let settings = flattened(&KeyPath::default(), &settings.0);
             try_out(map, settings.clone())
                 .map_err(|error| entry.key("set").error(format!("in this key's `set`: {error}")))?;
-            settings.into_iter().for_each(|(path, value)| self.set(at, path, value, false));
+            settings.into_iter().for_each(|(path, value)| self.set(map, at, path, value, Change::Sudden));
         }
+        self.previous = Some(at);
         Ok(())
     }
 
-    fn set(&mut self, at: f64, path: KeyPath, value: Value, is_smooth: bool) {
-        match self.settings.iter_mut().find(|setting| setting.path == path) {
-            Some(setting) => setting.values.push(at, value),
-            None => self.settings.push(Setting { path, values: Track(vec![(at, value)]), is_smooth }),
-        }
+    fn set(&mut self, map: &Map, at: f64, path: KeyPath, value: Value, change: Change) {
+        let place = self.settings.iter().position(|setting| setting.path == path).unwrap_or_else(|| {
+            self.settings.push(Setting::new(path, change, map, self.previous));
+            self.settings.len() - 1
+        });
+        self.settings[place].push(at, value);
     }
 
     /// Holds all that a view could set and the keys do not, so that it does not matter which view is played on.
@@ -204,11 +216,6 @@ impl Script {
     pub fn changes(&self, scene: &Scene, seconds: f64) -> Vec<(KeyPath, Value)> {
         let mut changes: Vec<_> = self.settings.iter().filter_map(|setting| setting.at(seconds)).collect();
         changes.extend(self.time.at(seconds).map(|time| (KeyPath::parse("time"), time.to_string().into())));
-        if let Some(azimuth) = self.azimuth.at(seconds) {
-            changes.extend(
-                reliefs(scene).map(|place| (path("layers", place, "azimuth"), azimuth.rem_euclid(360.0).into())),
-            );
-        }
         // On its way in or out, a layer fades, a highlight weakens, and any other lens shrinks.
         let layers = scene.layers.iter().map(|layer| ("opacity", layer.common.opacity, layer.common.visible));
         let lenses = scene.lenses.iter().map(|lens| match lens.kind {
@@ -220,7 +227,7 @@ impl Script {
             for (place, (presence, (faded, own, is_visible))) in presences.iter().zip(owns).enumerate() {
                 let Some(shown) = presence.shown.at(seconds) else { continue };
                 let fading = path(list, place, faded);
-                let full = changes.iter().find(|(changed, _)| *changed == fading).and_then(|(_, value)| value.as_f64());
+                let full = number_at(&changes, &fading);
                 let is_on = shown > 0.0 && (is_visible || full != Some(0.0));
                 if is_on != is_visible {
                     changes.push((path(list, place, "visible"), is_on.into()));
@@ -230,21 +237,27 @@ impl Script {
                 }
             }
         }
+        // A swipe has no size, so its layers fade instead.
+        for (lens, presence) in scene.lenses.iter().zip(&self.lenses).filter(|(lens, _)| lens.kind == LensKind::Swipe) {
+            let Some(shown) = presence.shown.at(seconds).filter(|shown| 0.0 < *shown && *shown < 1.0) else { continue };
+            let inside =
+                scene.layers.iter().enumerate().filter(|(_, layer)| layer.common.lens.as_ref() == Some(&lens.name));
+            for (place, layer) in inside {
+                let fading = path("layers", place, "opacity");
+                let full = number_at(&changes, &fading).unwrap_or(layer.common.opacity);
+                changes.push((fading, (full * shown).into()));
+            }
+        }
         changes
     }
 }
 
 impl Presence {
-    fn name(&mut self, at: f64, is_shown: bool) {
-        self.shown.push(at, f64::from(is_shown));
+    /// Each is a second and whether it shows then. `before` counts if nothing else came before.
+    fn name(&mut self, before: Option<(f64, bool)>, now: (f64, bool)) {
+        let before = before.filter(|_| self.shown.0.is_empty());
+        before.into_iter().chain([now]).for_each(|(at, is_shown)| self.shown.push(at, f64::from(is_shown)));
         self.is_named = true;
-    }
-}
-
-impl Setting {
-    fn at(&self, seconds: f64) -> Option<(KeyPath, Value)> {
-        let held = || locate(&self.values.0, seconds).map(|(index, _)| self.values.0[index].1.clone());
-        Some((self.path.clone(), if self.is_smooth { self.values.at(seconds) } else { held() }?))
     }
 }
 
@@ -252,12 +265,12 @@ fn path(list: &str, place: usize, key: &str) -> KeyPath {
     KeyPath::default().join(list).join(place).join(key)
 }
 
-fn place_of<'a>(name: &str, what: &str, names: impl Iterator<Item = &'a str> + Clone, entry: &Entry) -> Result<usize> {
-    names.clone().position(|known| known == name).ok_or_else(|| entry.with(name.into()).unknown(what, names))
+fn number_at(changes: &[(KeyPath, Value)], path: &KeyPath) -> Option<f64> {
+    changes.iter().rfind(|(changed, _)| changed == path)?.1.as_f64()
 }
 
-fn reliefs(scene: &Scene) -> impl Iterator<Item = usize> {
-    (0..scene.layers.len()).filter(|place| scene.layers[*place].common.r#type == "relief")
+fn place_of<'a>(name: &str, what: &str, names: impl Iterator<Item = &'a str> + Clone, entry: &Entry) -> Result<usize> {
+    names.clone().position(|known| known == name).ok_or_else(|| entry.with(name.into()).unknown(what, names))
 }
 
 /// Dotted keys mean the same in quotes and without.

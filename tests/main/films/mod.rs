@@ -1,5 +1,7 @@
 //! The timeline and `orolens animate`.
 
+mod window;
+
 use crate::common::{Outcome, Picture, Raster, Studio};
 use glam::{DVec2, dvec2};
 use std::time::SystemTime;
@@ -55,7 +57,7 @@ fn studio(keys: &str) -> Studio {
 }
 
 fn set_keys(studio: &Studio, keys: &str) {
-    studio.write("scene.toml", format!("{LAYERS}\n[timeline]\nkeys = [{keys}]"));
+    studio.write("scene.toml", format!("{LAYERS}\n[timeline]\nkeys = [{keys}]\n"));
 }
 
 fn frame(studio: &Studio, folder: &str, number: usize) -> Picture {
@@ -78,7 +80,7 @@ fn frames_of_a_fast_flight_from_a_cold_cache_equal_their_stills_however_they_are
     let studio = studio(FLIGHT);
     assert_eq!(studio.run("animate scene.toml --fps 4 --count").stdout, "7\n");
     studio.run(&format!("animate scene.toml -o whole --fps 4 {SMALL}"));
-    for (number, options) in [(0, "--view south"), (4, "--view close"), (6, "--view map --time 10")] {
+    for (number, options) in [(0, "--view south"), (3, "--at 0.75"), (4, "--view close"), (6, "--view map --time 10")] {
         assert_eq!(
             frame(&studio, "whole", number).differing(&studio.render(&format!("scene.toml {options} {SMALL}")), 0),
             0
@@ -113,6 +115,17 @@ fn keys_mix_time_opacity_lenses_sun_and_any_other_number() {
 }
 
 #[test]
+fn what_only_a_later_key_gives_starts_from_the_scene() {
+    let last = "time = 20, opacity = { water = 0 }, sun = { azimuth = 45 }, set = { terrain.exaggeration = 3 }";
+    let studio = studio(&format!("{{ at = 0 }}, {{ at = 1 }}, {{ at = 3, {last} }}"));
+    let halfway = "--time 10 --set layers.water.opacity=0.5 --set layers.shade.azimuth=0 --set terrain.exaggeration=2";
+    for pair in [["--at 1", ""], ["--at 2", halfway]] {
+        let [film, still] = pair.map(|options| studio.render(&format!("scene.toml {options} {SMALL}")));
+        assert_eq!(film.differing(&still, 0), 0, "{pair:?}");
+    }
+}
+
+#[test]
 fn with_no_keys_a_film_plays_the_keyframes_in_any_camera() {
     let studio = studio("");
     for (folder, camera) in [("view", ""), ("plan", "--plan")] {
@@ -133,7 +146,7 @@ fn follow_mark(ground: impl Fn(f64, f64) -> f64, mark: DVec2, keys: &str) -> (St
     grid.values(&studio.path("dem.tif"), ground);
     grid.colors(&studio.path("mark.tif"), |x, y| [if dvec2(x, y).distance(mark) < 40.0 { 255 } else { 0 }, 0, 0]);
     let layer = "[[layers]]\ntype = 'image'\nsource = 'mark.tif'";
-    studio.write("scene.toml", format!("[terrain]\nsource = 'dem.tif'\n{layer}\n[timeline]\nkeys = [{keys}]"));
+    studio.write("scene.toml", format!("[terrain]\nsource = 'dem.tif'\n{layer}\n[timeline]\nkeys = [{keys}]\n"));
     studio.run("animate scene.toml -o frames --fps 8 --size 160x100 --samples 1");
     let place = |number| {
         let pixels = frame(&studio, "frames", number).find(|[red, green, ..]| red > 128 && green < 128);
@@ -178,6 +191,14 @@ fn a_film_resumes_and_redraws_only_what_is_missing_damaged_or_out_of_date() {
     assert_eq!(std::fs::read(studio.path("frames/00002.png")).unwrap(), bytes);
     Raster::square(25, 40.0).values(&studio.path("level_30.tif"), |_, _| 120.0);
     assert!(!studio.run(&command).stderr.contains("kept"));
+}
+
+#[test]
+fn a_time_stamp_changes_a_corner_with_the_time() {
+    let studio = studio("{ at = 0, time = 40 }, { at = 1, time = 77 }");
+    // The flood's last keyframe holds all the while, so nothing else differs in a plan.
+    studio.run("animate scene.toml -o plans --fps 1 --size 320x200 --samples 1 --timestamp --plan");
+    assert!((10..600).contains(&frame(&studio, "plans", 0).differing(&frame(&studio, "plans", 1), 16)));
 }
 
 #[test]
