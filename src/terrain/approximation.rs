@@ -17,11 +17,11 @@ use glam::Vec3;
 use std::sync::Arc;
 
 /// Changes whenever stored patches would come out differently.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 /// The most edges of TINs that one patch keeps as they are.
 const MOST_CREASES: usize = 1500;
 /// The tree ends where a tile's samples are this much closer than the finest cell there.
-const DEEPEST_OVERSAMPLING: f64 = 64.0;
+const DEEPEST_OVERSAMPLING: f64 = 256.0;
 
 /// Makes nodes. Each depends on the surface within its own tile alone.
 pub(super) struct Nodes {

@@ -13,6 +13,8 @@ use multiversion::multiversion;
 use std::ops::RangeInclusive;
 
 const HALF: usize = CELLS / 2;
+/// Points along the side of a quadrant. Loops count up to it, as inclusive ranges are not vectorised.
+const HALF_POINTS: usize = HALF + 1;
 
 /// The share of a second difference by which a Catmull-Rom surface can leave the chord between two of its own cells:
 /// an eighth along a line, and more across them.
@@ -54,11 +56,8 @@ impl Envelope {
         for (place, child) in children {
             let corner = place.map(|place| place * HALF);
             for row in 0..=HALF {
-                let kept = child.heights.row(2 * row).iter().step_by(2);
-                parent.heights.row_mut(corner[1] + row)[corner[0]..]
-                    .iter_mut()
-                    .zip(kept)
-                    .for_each(|(to, from)| *to = *from);
+                let kept = split(child.heights.row(2 * row)).0;
+                parent.heights.row_mut(corner[1] + row)[corner[0]..][..HALF_POINTS].copy_from_slice(&kept);
             }
             for side in 0..2 {
                 halve(&child.sheets[side], &parent.heights, [1.0, -1.0][side], &mut parent.sheets[side], corner);
@@ -193,7 +192,7 @@ fn bulges(samples: &Grid<f32>, bulge: f32) -> (Grid<f32>, [Grid<f32>; 2]) {
     for y in 0..POINTS {
         let (south, row) = (&samples.row(y)[..POINTS + 2], &samples.row(y + 1)[..POINTS + 2]);
         let north = &samples.row(y + 2)[..POINTS + 2];
-        for x in 0..=POINTS {
+        for x in 0..twists.len() {
             let step = row[x + 1] - row[x];
             let (a, b) = ((south[x + 1] - south[x] - step).abs(), (north[x + 1] - north[x] - step).abs());
             twists[x] = greater(greater(0.0, a), b) / 4.0;
@@ -219,40 +218,42 @@ fn bulges(samples: &Grid<f32>, bulge: f32) -> (Grid<f32>, [Grid<f32>; 2]) {
 /// slack of one level is not added to that of the next.
 #[multiversion(targets("x86_64+avx2"))]
 fn halve(fine: &Grid<f32>, heights: &Grid<f32>, sign: f32, coarse: &mut Grid<f32>, corner: [usize; 2]) {
-    #[inline(always)]
-    fn split(row: &[f32]) -> ([f32; HALF + 1], [f32; HALF]) {
-        let (row, mut even, mut odd) = (&row[..POINTS], [row[CELLS]; HALF + 1], [0.0; HALF]);
-        for x in 0..HALF {
-            (even[x], odd[x]) = (row[2 * x], row[2 * x + 1]);
-        }
-        (even, odd)
-    }
     // The slack that the band of cells to the south asks of each point, and that each cell asks of its two ends.
-    let (mut south, mut cells, half) = ([0.0f32; HALF + 1], [0.0f32; HALF + 2], sign / 2.0);
+    let (mut south, mut cells, half) = ([0.0f32; HALF_POINTS], [0.0f32; HALF_POINTS + 1], sign / 2.0);
     for y in 0..=HALF {
-        let here = &heights.row(corner[1] + y)[corner[0]..][..=HALF];
+        let here = &heights.row(corner[1] + y)[corner[0]..][..HALF_POINTS];
         let (mut slacks, (even, odd)) = (south, split(fine.row(2 * y)));
         for x in 0..HALF {
             cells[x + 1] = greater(0.0, odd[x] - (here[x] + here[x + 1]) * half);
         }
-        for x in 0..=HALF {
+        for x in 0..HALF_POINTS {
             slacks[x] = greater(slacks[x], greater(cells[x], cells[x + 1]));
         }
         if y < HALF {
-            let north = &heights.row(corner[1] + y + 1)[corner[0]..][..=HALF];
+            let north = &heights.row(corner[1] + y + 1)[corner[0]..][..HALF_POINTS];
             let (sides, centres) = split(fine.row(2 * y + 1));
             for x in 0..HALF {
                 let over_one = greater(0.0, centres[x] - (here[x] + north[x + 1]) * half);
                 cells[x + 1] = greater(over_one, centres[x] - (here[x + 1] + north[x]) * half);
             }
-            for x in 0..=HALF {
+            for x in 0..HALF_POINTS {
                 south[x] = greater(greater(cells[x], cells[x + 1]), sides[x] - (here[x] + north[x]) * half);
                 slacks[x] = greater(slacks[x], south[x]);
             }
         }
-        let row = &mut coarse.row_mut(corner[1] + y)[corner[0]..][..=HALF];
-        for x in 0..=HALF {
+        let row = &mut coarse.row_mut(corner[1] + y)[corner[0]..][..HALF_POINTS];
+        for x in 0..HALF_POINTS {
             row[x] = greater(greater(here[x] * sign + slacks[x], even[x]), row[x]);
         }
     }
+}
+
+/// The even and the odd points of a row.
+#[inline(always)]
+fn split(row: &[f32]) -> ([f32; HALF_POINTS], [f32; HALF]) {
+    let (row, mut even, mut odd) = (&row[..POINTS], [row[CELLS]; HALF_POINTS], [0.0; HALF]);
+    for x in 0..HALF {
+        (even[x], odd[x]) = (row[2 * x], row[2 * x + 1]);
+    }
+    (even, odd)
 }

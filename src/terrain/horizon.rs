@@ -11,8 +11,9 @@ use std::ops::Range;
 /// Sectors to a quarter turn. More let narrower blocks hide things, and take longer to fill.
 const SECTORS_PER_QUARTER: i32 = 256;
 const SECTORS: i32 = 4 * SECTORS_PER_QUARTER;
-/// Ground seen more steeply from above than this slope hides too little to be worth recording.
-const STEEPEST_DIP: f64 = -0.4;
+/// Ground is worth recording if its relief can hide this many times its own width. Less saves a few more tiles, and
+/// costs time in every frame.
+const SHORTEST_SHADOW: f64 = 3.0;
 
 /// Slopes that rise with distance.
 #[derive(Clone, Default)]
@@ -49,7 +50,9 @@ impl Horizon {
 
     /// Whether ground in `volume` is seen at a low enough angle to hide anything.
     pub fn heeds(&self, volume: Volume) -> bool {
-        self.sight(volume.bounds()).is_none_or(|sight| sight.slopes(volume.max.z - self.eye.z).1 > STEEPEST_DIP)
+        let size = volume.max - volume.min;
+        let steepest_dip = -size.z / (SHORTEST_SHADOW * size.truncate().max_element());
+        self.sight(volume.bounds()).is_none_or(|sight| sight.slopes(volume.max.z - self.eye.z).1 > steepest_dip)
     }
 
     /// Records that ground is drawn all over `square`, no lower than `height`. Nearer squares should come first.

@@ -4,7 +4,7 @@ use super::field::{Care, Field, Worst};
 use super::triangles::{Triangles, Vertex};
 use glam::{Vec2, Vec3};
 use spade::handles::{FixedFaceHandle, FixedVertexHandle, InnerTag};
-use spade::{ConstrainedDelaunayTriangulation, HasPosition, Point2, Triangulation};
+use spade::{ConstrainedDelaunayTriangulation, HasPosition, Point2, PositionInTriangulation, Triangulation};
 use std::collections::BinaryHeap;
 
 /// The vertex counts at which a mesh is kept. A child starts from about a quarter of the last. More steps waste fewer
@@ -12,7 +12,7 @@ use std::collections::BinaryHeap;
 const GRADES: [usize; 4] = [100, 280, 470, 760];
 /// An insertion can make its surroundings worse, and a thorough measurement finds spots that the rough one missed.
 /// Before a mesh is kept, those that are this much worse than the least error so far are mended.
-const OUTLIER: f32 = 1.08;
+const OUTLIER: f32 = 1.02;
 /// Insertion stops this near to the least error that the lattice can show.
 const NEAR_FLOOR: f32 = 1.15;
 /// Lattice cells between the vertices of a grid patch.
@@ -103,7 +103,7 @@ impl<'a> Mesher<'a> {
             let _ = mesher.mesh.insert(Site(field.point(corner)));
         }
         for crease in creases.iter().filter(|[from, to]| field.holds(*from, *to)) {
-            let ends = crease.map(|end| Site(mesher.snapped(end.truncate()).extend(end.z)));
+            let ends = crease.map(|end| Site(mesher.snapped(end.truncate(), PLACES_PER_CELL).extend(end.z)));
             if let [Ok(from), Ok(to)] = ends.map(|end| mesher.mesh.insert(end))
                 && from != to
             {
@@ -146,25 +146,22 @@ impl<'a> Mesher<'a> {
         }
     }
 
+    /// The nearest point of the lattice or of a side goes first, since a near miss of either would leave a sliver.
     fn insert(&mut self, at: Vec2, near: Face) -> Option<FixedVertexHandle> {
-        let (site, corners) = (Site(self.field.point(self.snapped(at))), self.mesh.face(near).vertices());
-        if corners.iter().any(|corner| corner.position() == site.position()) {
-            return None;
-        }
-        let (hint, count) = (corners[0].fix(), self.mesh.num_vertices());
-        // A point that rounding put on a vertex of another face must leave that vertex's height alone.
-        if at.fract() != Vec2::ZERO
-            && let spade::PositionInTriangulation::OnVertex(_) = self.mesh.locate_with_hint(site.position(), hint)
-        {
-            return None;
-        }
-        self.mesh.insert_with_hint(site, hint).ok().filter(|_| self.mesh.num_vertices() > count)
+        let hint = self.mesh.face(near).adjacent_edge().from().fix();
+        [1.0, PLACES_PER_CELL].into_iter().find_map(|places| {
+            let site = Site(self.field.point(self.snapped(at, places)));
+            match self.mesh.locate_with_hint(site.position(), hint) {
+                PositionInTriangulation::OnVertex(_) => None,
+                _ => self.mesh.insert_with_hint(site, hint).ok(),
+            }
+        })
     }
 
-    /// The nearest place for a vertex. Near a side of the domain, that is on the side.
-    fn snapped(&self, at: Vec2) -> Vec2 {
-        let ([low, high], near) = (self.field.domain, 1.0 / PLACES_PER_CELL);
-        let at = (at * PLACES_PER_CELL).round() / PLACES_PER_CELL;
+    /// The nearest of so many places to a cell. Within half a place of a side of the domain, that is on the side.
+    fn snapped(&self, at: Vec2, places: f32) -> Vec2 {
+        let ([low, high], near) = (self.field.domain, 0.5 / places);
+        let at = (at * places + 0.5).as_ivec2().as_vec2() / places;
         Vec2::select(at.cmplt(low + near), low, Vec2::select(at.cmpgt(high - near), high, at))
     }
 

@@ -12,9 +12,9 @@ use std::sync::Arc;
 
 /// A mesh from more tiles than this would have over a hundred million triangles.
 const MOST_TILES: usize = 100_000;
-/// Tiles are refined for an export until their samples are this much closer than the finest cell. What is left then
-/// is a sheer cliff, or the outline of a hole.
-const OVERSAMPLING: f64 = 8.0;
+/// Where samples are this much closer than the finest cell, an error larger than their spacing is a sheer cliff or the
+/// outline of a hole, and an export refines it no further.
+const OVERSAMPLING: f64 = 16.0;
 
 /// Triangles in the world.
 #[derive(Default)]
@@ -74,10 +74,11 @@ fn choose(nodes: &Nodes, bounds: Bounds, max_error: Metres) -> Result<Vec<Arc<Pa
         }
         let made = level.par_iter().map(|tile| nodes.tiles.get(nodes, *tile)).collect::<Result<Vec<_>>>()?;
         for (tile, node) in std::mem::take(&mut level).into_iter().zip(made) {
-            let is_resolved = layout.spacing(tile) * OVERSAMPLING <= f64::from(node.traits.finest_cell) * 1.001;
+            let (spacing, cell) = (layout.spacing(tile), f64::from(node.traits.finest_cell));
+            let is_sheer = spacing * OVERSAMPLING <= cell * 1.001 && node.finest().error > spacing;
             match node.grades.iter().find(|patch| patch.error <= max_error) {
                 Some(patch) => patches.push(patch.clone()),
-                None if node.traits.is_exact() || is_resolved => patches.push(node.finest().clone()),
+                None if node.traits.is_exact() || is_sheer => patches.push(node.finest().clone()),
                 None => level.extend(layout.children(tile)),
             }
         }
