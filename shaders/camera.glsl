@@ -12,6 +12,8 @@ uniform vec2 pixel_from_depth;
 uniform vec2 viewport;
 uniform float pixel_ratio;
 uniform float exaggeration;
+// How long the film has run.
+uniform float seconds;
 // A unit vector towards it.
 uniform vec3 sun;
 // The depth of the terrain at each pixel, or NO_GROUND.

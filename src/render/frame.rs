@@ -70,7 +70,8 @@ impl<'a> Frame<'a> {
         let jitter = jitter(sample, shot.samples);
         let view = shot.view.cropped(jitter, shot.view.size);
         let (near, far) = pass::clip_range(map, &shot.view, selection);
-        let camera_uniforms = pass::camera_uniforms(map, &view, (near, far), targets);
+        let mut camera_uniforms = pass::camera_uniforms(map, &view, (near, far), targets);
+        camera_uniforms.set("seconds", UniformValue::Float(shot.seconds as f32));
         let mut uniforms = camera_uniforms.clone();
         if let Some((coverage, table)) = self.pages.coverage.as_ref().zip(self.pages.table()) {
             let bias =
