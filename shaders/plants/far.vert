@@ -12,7 +12,8 @@ out vec4 shape;
 void main() {
     Plant plant = this_plant();
     vec3 foot = plant.ground.offset;
-    vec4 bottom = clip_from_offset * vec4(foot + vec3(0.0, 0.0, plant.height * outline.y), 1.0);
+    float roots = min(0.5 * ground_error * plant.ground.pixel / exaggeration, plant.height);
+    vec4 bottom = clip_from_offset * vec4(foot + vec3(0.0, 0.0, plant.height * outline.y - roots), 1.0);
     vec4 top = clip_from_offset * vec4(foot + vec3(0.0, 0.0, plant.height), 1.0);
     vec2 axis = (top.xy / top.w - bottom.xy / bottom.w) * viewport / 4.0 + vec2(0.0, 1e-5);
 
@@ -28,7 +29,7 @@ void main() {
     gl_Position.xy += shift * 2.0 / viewport * gl_Position.w;
 
     vec2 facing = right * corner.x + up * (corner.y * roundness + 0.3 * side_on);
-    float sunlit = dot(vec3(0.75 * facing, -0.65), sun_on_screen);
-    shaded = lit(plant, plant.color, sunlit, 0.8 + 0.22 * corner.y * side_on);
+    float sunlit = dot(vec3(0.6 * facing, -0.55), sun_on_screen);
+    shaded = lit(plant, plant.color, sunlit, 0.78 + 0.16 * corner.y * side_on);
     shape = vec4(corner, roundness, plant.turn);
 }

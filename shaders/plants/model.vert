@@ -23,6 +23,6 @@ void main() {
     vec3 facing = vec3(turned * normal.xy, normal.z);
     shaded = lit(plant, mix(plant.color, BARK, surface.z), dot(facing, sun), surface.x);
     vec3 sight = normalize(pixel_from_depth.y > 0.0 ? offset : depth_from_offset);
-    float ragged = surface.y < 0.0 ? 0.85 - abs(dot(facing, sight)) : surface.y - 0.15;
-    leaves = vec4(position * vec3(34.0, 34.0, outline.x > 0.0 ? 80.0 : 42.0), ragged);
+    float ragged = surface.y < 0.0 ? 0.72 - abs(dot(facing, sight)) : surface.y - 0.15;
+    leaves = vec4(position * vec3(52.0, 52.0, outline.x > 0.0 ? 120.0 : 70.0), ragged);
 }

@@ -13,6 +13,6 @@ mod source;
 pub(crate) mod text;
 pub(crate) mod vector;
 
-pub(crate) use http::{cache_folder, is_url};
+pub(crate) use http::cache_folder;
 pub(crate) use recent::Recent;
 pub(crate) use source::Source;

@@ -78,9 +78,7 @@ impl<'a> Frame<'a> {
                 if view.is_perspective() { LEVEL_SPREAD * f64::from(sample) / f64::from(shot.samples) } else { 0.0 };
             // In a plan with a texel to each pixel, shifted samples would only blur what is already right.
             let texel = map.surface().tree().texel(coverage.levels[1]);
-            let is_one_to_one = !view.is_perspective()
-                && (view.camera.eye - view.camera.target).truncate() == DVec2::ZERO
-                && (texel / view.pixel_size(1.0) - 1.0).abs() < 0.05;
+            let is_one_to_one = view.is_plan() && (texel / view.pixel_size(1.0) - 1.0).abs() < 0.05;
             let shift = if is_one_to_one { jitter * dvec2(-1.0, 1.0) * view.pixel_size(1.0) } else { DVec2::ZERO };
             pass::set_addressing(&mut uniforms, map, &view, coverage, shift, bias);
             uniforms.set("pages", UniformValue::UnsignedTexture2d(table, sampling(false)));

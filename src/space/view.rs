@@ -82,6 +82,11 @@ impl View {
         matches!(self.camera.projection, Projection::Perspective { .. })
     }
 
+    /// Whether it looks straight down, with parallel rays.
+    pub fn is_plan(&self) -> bool {
+        !self.is_perspective() && self.eye_from_world.z_axis.truncate().length() < 1e-9
+    }
+
     /// Takes offsets from the eye in the world to eye coordinates.
     pub fn eye_from_world(&self) -> DMat3 {
         self.eye_from_world

@@ -8,7 +8,7 @@ pub(crate) enum Kernel {
     /// For classes, which are never mixed.
     Nearest,
     Linear,
-    /// Catmull-Rom: passes through the cells, and is held within the four nearest so that cliffs do not ring.
+    /// Catmull-Rom: passes through the cells, and is held between the nearest along each axis so that cliffs do not ring.
     Cubic,
     /// A B-spline: passes near the cells with continuous curvature, so that shading shows no trace of the grid.
     Smooth,
@@ -21,6 +21,8 @@ pub(super) struct Taps {
     pub weights: [f32; 4],
     /// From the second cell's centre towards the third's.
     fraction: f32,
+    /// How far a mix may go beyond the two middle cells: not at all, or without limit.
+    overshoot: f32,
 }
 
 impl Taps {
@@ -46,7 +48,12 @@ impl Taps {
                 [s * s * s / 6.0, inner(t), inner(s), t * t * t / 6.0]
             }
         };
-        Self { first: second - 1, weights, fraction: t }
+        Self {
+            first: second - 1,
+            weights,
+            fraction: t,
+            overshoot: if kernel == Kernel::Cubic { 0.0 } else { f32::INFINITY },
+        }
     }
 
     pub fn nearest(&self) -> usize {
@@ -56,7 +63,11 @@ impl Taps {
     /// Mixes differences rather than values, so that level ground stays exactly level.
     #[inline(always)]
     pub fn mix(&self, [a, b, c, d]: [f32; 4]) -> f32 {
-        b + (a - b) * self.weights[0] + (c - b) * self.weights[2] + (d - b) * self.weights[3]
+        // Unlike `min` and `max`, these are single instructions and let a NaN in `a` through.
+        let (lesser, greater) =
+            (|a: f32, b: f32| if b < a { b } else { a }, |a: f32, b: f32| if b > a { b } else { a });
+        let mixed = b + (a - b) * self.weights[0] + (c - b) * self.weights[2] + (d - b) * self.weights[3];
+        lesser(greater(mixed, lesser(b, c) - self.overshoot), greater(b, c) + self.overshoot)
     }
 }
 
@@ -86,8 +97,6 @@ pub(super) fn value_at(cells: &Grid<f32>, kernel: Kernel, [across, down]: &[Taps
         let (sum, total) =
             valid.fold((0.0, 0.0), |(sum, total), (cell, share)| (sum + (cell - nearest) * share, total + share));
         nearest + sum / total
-    } else if kernel == Kernel::Cubic {
-        value.max(inner.into_iter().fold(nearest, f32::min)).min(inner.into_iter().fold(nearest, f32::max))
     } else {
         value
     }

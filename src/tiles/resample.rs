@@ -17,7 +17,7 @@ pub(super) fn values(cells: &Grid<f32>, kernel: Kernel, across: &[Taps], down: &
         }
         return grid;
     }
-    let [mut mixed, mut low, mut high] = std::array::from_fn(|_| vec![0.0f32; cells.columns]);
+    let mut mixed = vec![0.0f32; cells.columns];
     for (y, tap) in down.iter().enumerate() {
         let [a, b, c, d] = [0, 1, 2, 3].map(|i| &cells.row(tap.first + i)[..mixed.len()]);
         for x in 0..mixed.len() {
@@ -26,18 +26,6 @@ pub(super) fn values(cells: &Grid<f32>, kernel: Kernel, across: &[Taps], down: &
         let row = grid.row_mut(y);
         for (value, column) in row.iter_mut().zip(across) {
             *value = column.mix(four(&mixed, column.first));
-        }
-        if kernel == Kernel::Cubic {
-            // Unlike `min` and `max`, these are single instructions and let a NaN in `a` through.
-            let (lesser, greater) =
-                (|a: f32, b: f32| if b < a { b } else { a }, |a: f32, b: f32| if b > a { b } else { a });
-            for ((low, high), (b, c)) in low.iter_mut().zip(&mut high).zip(b.iter().zip(c)) {
-                (*low, *high) = (lesser(*b, *c), greater(*b, *c));
-            }
-            for (value, column) in row.iter_mut().zip(across) {
-                let x = column.first + 1;
-                *value = lesser(greater(*value, lesser(low[x], low[x + 1])), greater(high[x], high[x + 1]));
-            }
         }
         if row.iter().fold(false, |any, value| any | value.is_nan()) {
             for (value, column) in row.iter_mut().zip(across).filter(|(value, _)| value.is_nan()) {

@@ -47,7 +47,10 @@ impl Tiles {
         let (queue, waker) = (Arc::<Queue>::default(), Arc::<Waker>::default());
         for _ in 0..std::thread::available_parallelism().map_or(2, usize::from) {
             let (queue, waker) = (queue.clone(), waker.clone());
-            std::thread::spawn(move || queue.work(|| waker.get().into_iter().for_each(|wake| wake())));
+            std::thread::spawn(move || {
+                give_way();
+                queue.work(|| waker.get().into_iter().for_each(|wake| wake()));
+            });
         }
         Self(Arc::new(Shared { memory: Memory::new(memory_budget), store, queue, waker, made: AtomicU64::new(0) }))
     }
@@ -96,6 +99,19 @@ impl Tiles {
 
     pub(super) fn queue(&self) -> &Queue {
         &self.0.queue
+    }
+}
+
+/// Lowers this thread's priority, so that making tiles takes little from drawing frames. Only on Linux does `nice` stop
+/// at the thread.
+fn give_way() {
+    #[cfg(target_os = "linux")]
+    {
+        // SAFETY: this is the C library's signature, and any increment is valid.
+        unsafe extern "C" {
+            safe fn nice(increment: std::ffi::c_int) -> std::ffi::c_int;
+        }
+        nice(4);
     }
 }
 

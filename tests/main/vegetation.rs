@@ -75,7 +75,7 @@ fn nothing_floats_or_sinks_on_a_bumpy_slope() {
         lowest[pixel.x as usize] = lowest[pixel.x as usize].min(above);
     }
     let rocks: Vec<_> = lowest.split(|above| *above == f64::MAX).filter(|columns| !columns.is_empty()).collect();
-    assert!(rocks.len() > 3 && rocks.iter().all(|columns| columns.iter().any(|above| *above <= 0.0)));
+    assert!(rocks.len() > 3 && rocks.iter().all(|columns| columns.iter().any(|above| *above <= 0.0)), "{rocks:.1?}");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use super::habitat::{Footing, Habitat};
 use super::patterns::{SEEDS_PER_BLOCK, Seed, seeds};
-use super::species::Species;
+use super::species::{Season, Species};
 use crate::color::Color;
 use crate::error::Result;
 use crate::space::{Bounds, Lattice, Metres, Quadtree, TileId};
@@ -132,11 +132,18 @@ impl Sowing {
         let [dark, light] = species.colors(traits.season);
         let own = dark.mix(light, chance.f32());
         // A photograph is of one season, and would drown the colours of another.
-        let is_in_leaf = species.colors(traits.season) == species.colors(super::species::Season::Summer);
-        let color = beneath.map_or(own, |beneath| own.mix(beneath, traits.tint * if is_in_leaf { 1.0 } else { 0.3 }));
+        let is_in_leaf = species.colors(traits.season) == species.colors(Season::Summer);
+        let tint = traits.tint * if is_in_leaf { 1.0 } else { 0.3 };
+        let color = beneath.map_or(own, |beneath| own.mix(no_brighter(beneath, light), tint));
         let (ground, ground_color) = ((-footing.gradient).extend(1.0).normalize(), beneath.unwrap_or(own));
         Plant { foot, ground, width, height, turn: chance.f32(), rank: seed.rank, color, ground_color, species }
     }
+}
+
+/// `color`, darkened if need be, so that a tree on bright sand is not bleached.
+fn no_brighter(color: Color, limit: Color) -> Color {
+    let [own, limit] = [color, limit].map(|color| Vec3::from_slice(&color.to_unit()));
+    Color::from_unit((own * (1.15 * limit.element_sum() / own.element_sum()).min(1.0)).extend(1.0).into())
 }
 
 impl Producer for Sowing {

@@ -99,11 +99,12 @@ impl Group {
     }
 
     fn draw(&self, pass: &Pass, target: &mut impl Surface) -> Result<()> {
-        let (vertex, fragment) = match self.level {
-            Level::Far => {
+        let faces_eye = self.level == Level::Far && self.species != Species::Grass;
+        let (vertex, fragment) = match faces_eye {
+            true => {
                 (include_str!("../../../shaders/plants/far.vert"), include_str!("../../../shaders/plants/far.frag"))
             }
-            _ => {
+            false => {
                 (include_str!("../../../shaders/plants/model.vert"), include_str!("../../../shaders/plants/model.frag"))
             }
         };
@@ -112,9 +113,9 @@ impl Group {
             pass.program_with_stack(&format!("const int LAYER = {};\n{shared}{vertex}", self.layer), fragment)?;
         // How pointed it is, where its crown starts, and whether it is closed.
         let (pointedness, clearance, is_closed): (f32, f32, _) = match self.species {
-            Species::Conifer => (1.0, 0.08, false),
+            Species::Conifer => (1.0, 0.04, false),
             Species::Grass => (1.0, 0.0, false),
-            Species::Broadleaf => (0.0, 0.2, true),
+            Species::Broadleaf => (0.0, 0.1, true),
             Species::Shrub | Species::Rock | Species::Stones => (0.0, -0.3, true),
         };
         let sun = (pass.view.eye_from_world() * pass.map.sun.direction()).normalize_or_zero().as_vec3().to_array();
@@ -125,7 +126,7 @@ impl Group {
             outline: [pointedness, clearance],
             sun_on_screen: sun,
         };
-        let backface_culling = match is_closed && self.level != Level::Far {
+        let backface_culling = match is_closed && !faces_eye {
             true => BackfaceCullingMode::CullClockwise,
             false => BackfaceCullingMode::CullingDisabled,
         };

@@ -9,7 +9,7 @@ use std::f32::consts::TAU;
 pub(super) enum Level {
     Near,
     Middle,
-    /// One triangle that faces the eye, cut to shape by its shader.
+    /// But for grass, one triangle that faces the eye, cut to shape by its shader.
     Far,
 }
 
@@ -37,6 +37,7 @@ impl Model {
     pub fn new(species: Species, level: Level) -> Self {
         let (mut model, chance, is_near) = (Self::default(), &mut Rng::with_seed(species as u64), level == Level::Near);
         match (species, level) {
+            (Species::Grass, _) => model.tuft([18, 8, 3][level as usize], chance),
             (_, Level::Far) => model.blade([vec3(-1.0, -1.0, 0.0), vec3(1.0, -1.0, 0.0), Vec3::Y]),
             (Species::Conifer, _) => model.conifer(if is_near { [11, 7] } else { [4, 3] }, chance),
             (Species::Broadleaf, _) => {
@@ -47,7 +48,6 @@ impl Model {
                 model.crown(vec3(0.0, 0.0, 0.35), vec3(0.5, 0.5, 0.65), if is_near { 5 } else { 0 }, chance)
             }
             (Species::Rock | Species::Stones, _) => model.rock(if is_near { [6, 3] } else { [4, 2] }, chance),
-            (Species::Grass, _) => model.tuft(if is_near { 16 } else { 6 }, chance),
         }
         model
     }
@@ -118,7 +118,7 @@ impl Model {
     }
 
     fn blade(&mut self, corners: [Vec3; 3]) {
-        let corners = corners.map(|corner| self.add(corner, Vec3::Z, [0.6 + 0.5 * corner.z, 0.0, 0.0]));
+        let corners = corners.map(|corner| self.add(corner, Vec3::Z, [0.72 + 0.3 * corner.z, 0.0, 0.0]));
         self.indices.extend(corners);
     }
 
