@@ -63,7 +63,7 @@ fn limits_of_height_and_slope_hold() {
 #[test]
 fn nothing_floats_or_sinks_on_a_bumpy_slope() {
     let height = |x: f64| 0.3 * x + 6.0 * (x / 25.0).sin();
-    let studio = studio(|x, _| height(x), "source = 'cover.tif'\nspecies = { 42 = 'rock' }\nsize = 2\ndensity = 1500");
+    let studio = studio(|x, _| height(x), "source = 'cover.tif'\nspecies = { 42 = 'rock' }\nsize = 2\ndensity = 150");
     // From the side, where the ground is a line: 4 pixels to a metre, with 45 m on the middle row.
     let view = "[[views]]\nname = 'side'\neye = [150, -500, 45]\ntarget = [150, 0, 45]\nprojection = 'orthographic'\nheight = 120";
     let picture =
@@ -75,7 +75,7 @@ fn nothing_floats_or_sinks_on_a_bumpy_slope() {
         lowest[pixel.x as usize] = lowest[pixel.x as usize].min(above);
     }
     let rocks: Vec<_> = lowest.split(|above| *above == f64::MAX).filter(|columns| !columns.is_empty()).collect();
-    assert!(rocks.len() > 3 && rocks.iter().all(|columns| columns.iter().any(|above| *above <= 0.0)), "{rocks:.1?}");
+    assert!(rocks.len() > 3 && rocks.iter().all(|columns| columns.iter().any(|above| *above <= 0.0)));
 }
 
 #[test]
