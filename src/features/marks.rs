@@ -1,6 +1,8 @@
 //! What one layer paints in one tile: its elements clipped to the tile and refined to its texels.
 
+use super::course::{Course, Stretch};
 use super::element::{Dimension, Element};
+use super::junction::Junction;
 use super::landscape::Landscape;
 use super::markings::markings;
 use super::plane::{clipped, grain};
@@ -19,6 +21,8 @@ pub(crate) const DETAILED_TEXEL: Metres = 2.0;
 const MARKED_TEXEL: Metres = 1.0;
 /// From this texel on a stream is painted through a lake, where it cannot be told from it.
 const SHORE_TEXEL: Metres = 16.0;
+/// How far a way is painted on under its bridge.
+const APRON: Metres = 2.0;
 const ISLAND_COLOR: Color = Color::rgb(0x7d9a55);
 
 pub(crate) struct Mark {
@@ -129,16 +133,17 @@ impl Sheet {
         self.add(line, 0.0, line.style.color, Figure::Ribbon(Ribbon { stations, offset: 0.0, half_width, caps }));
     }
 
-    fn course(&mut self, line: &Element, course: &super::course::Course) {
+    fn course(&mut self, line: &Element, course: &Course) {
         let (trace, reach) = (line.trace(), self.region.grown(line.half_width() + line.style.verge));
-        let whole = [super::course::Stretch { interval: [0.0, trace.length()], abuts: [false; 2] }];
         let is_bridged = line.is_way() && (self.texel >= DETAILED_TEXEL || !line.style.objects);
+        let whole = Stretch { interval: [0.0, trace.length()], abuts: [false; 2] };
+        let stretches = if is_bridged { vec![whole] } else { painted_stretches(line, course) };
         let islands = course.junctions.iter().filter_map(|junction| {
             junction.roundabout.map(|radius| [junction.along - radius, junction.along + radius])
         });
         let islands: Vec<Interval> = islands.collect();
         for near in trace.intervals_in(reach) {
-            for stretch in if is_bridged { &whole[..] } else { &course.stretches } {
+            for stretch in &stretches {
                 for part in
                     overlap(near, stretch.interval).into_iter().flat_map(|part| without(part, islands.iter().copied()))
                 {
@@ -195,6 +200,24 @@ impl Sheet {
             self.add(area, 0.0, tone(area), Figure::Fill { rings, origin: corners[0], direction: grain(&corners) });
         }
     }
+}
+
+/// Those on the ground, and the ends of bridges, where ground that is drawn coarsely may cover the deck.
+fn painted_stretches(line: &Element, course: &Course) -> Vec<Stretch> {
+    let length = line.trace().length();
+    if line.is_bridge() {
+        let lands = |junction: &&Junction| junction.members[1..].iter().any(|touch| !touch.element.is_bridge());
+        let aprons =
+            course.junctions.iter().filter(lands).map(|junction| [junction.along - APRON, junction.along + APRON]);
+        let aprons = aprons.filter_map(|apron| overlap(apron, [0.0, length]));
+        return aprons.map(|interval| Stretch { interval, abuts: [true; 2] }).collect();
+    }
+    let apron = if line.is_way() { APRON } else { 0.0 };
+    let longer = |&Stretch { interval: [from, to], abuts }: &Stretch| Stretch {
+        interval: [(from - apron).max(0.0), (to + apron).min(length)],
+        abuts,
+    };
+    course.stretches.iter().map(longer).collect()
 }
 
 /// An area's own shade of its style's colour.

@@ -16,7 +16,7 @@ const STOREY: Metres = 2.8;
 const BAY: Metres = 3.0;
 const OVERHANG: Metres = 0.45;
 const WIDEST_GABLE: Metres = 24.0;
-const FELT: Color = Color::rgb(0x9a9892);
+const FELT: Color = Color::rgb(0x8d8c88);
 const OCHRE: Color = Color::rgb(0xe0b987);
 
 struct Building<'a> {
@@ -120,7 +120,7 @@ impl<'a> Building<'a> {
                 }
             }
             Roof::Flat => {
-                let color = if self.element.style.roof == Roof::Flat { color } else { color.mix(FELT, 0.6) };
+                let color = if self.element.style.roof == Roof::Flat { color } else { color.mix(FELT, 0.85) };
                 for triangle in triangles(&self.rings) {
                     mesh.face(&triangle.map(|point| point.extend(self.ridge)), color);
                 }
