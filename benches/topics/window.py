@@ -14,7 +14,7 @@ from pathlib import Path
 from harness import Bench, Row
 
 SIZE = "1280x720"
-IDLE_SECONDS = 3.0
+IDLE_SECONDS = 6.0
 PATIENCE_SECONDS = 300.0
 
 

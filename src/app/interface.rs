@@ -62,6 +62,8 @@ impl Interface {
         io.config_input_text_cursor_blink = false;
         let mut platform = WinitPlatform::new(&mut context);
         platform.attach_window(context.io_mut(), window, HiDpiMode::Locked(1.0));
+        // With a locked factor, the platform scales the first size twice.
+        context.io_mut().display_size = window.inner_size().into();
         theme::apply(&mut context, scale as f32, with_captions);
         let renderer = Renderer::new(&mut context, gpu).gl()?;
         let backend = Backend {

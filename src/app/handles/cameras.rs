@@ -65,7 +65,7 @@ fn cameras(workspace: &Workspace) -> impl Iterator<Item = (PaneId, Outline)> {
 impl Tool for CameraHandles {
     fn pointer(&mut self, pointer: &Pointer, workspace: &mut Workspace) -> bool {
         let point = pointer.sight.on_level(pointer.pixel).truncate();
-        if pointer.gesture == Gesture::Hover {
+        if !matches!(pointer.gesture, Gesture::Drag | Gesture::Release) {
             self.held = cameras(workspace).filter(|_| pointer.sight.is_plan).find_map(|(pane, outline)| {
                 let (part, at, _) =
                     outline.handles(&pointer.sight.view).into_iter().find(|(.., handle)| pointer.touches(*handle))?;
