@@ -44,7 +44,8 @@ def write_parcels(folder: Path, across: int) -> None:
     soils = np.random.default_rng(6).integers(CLASSES, size=(across, across))
     for row, column in np.ndindex(across, across):
         east, north = (slice(at * VERTICES_PER_SIDE, (at + 1) * VERTICES_PER_SIDE + 1) for at in (column, row))
-        sides = [eastwards[row, east], northwards[column + 1, north], eastwards[row + 1, east][::-1], northwards[column, north][::-1]]
+        sides = [eastwards[row, east], northwards[column + 1, north]]
+        sides += [eastwards[row + 1, east][::-1], northwards[column, north][::-1]]
         ring = np.concatenate([side[:-1] for side in sides] + [sides[0][:1]])
         feature = ogr.Feature(layer.GetLayerDefn())
         feature.SetGeometry(ogr.CreateGeometryFromWkb(struct.pack("<BIII", 1, 3, 1, len(ring)) + ring.tobytes()))
@@ -54,7 +55,8 @@ def write_parcels(folder: Path, across: int) -> None:
 
 def write_scene(bench: Bench, name: str, parcels: Path | None = None, keys: str = "") -> Path:
     terrain = bench.workload()
-    text = f"[terrain]\nsource = '{terrain / 'dem.tif'}'\n[[layers]]\ntype = 'image'\nsource = '{terrain / 'map.tif'}'\n"
+    text = f"[terrain]\nsource = '{terrain / 'dem.tif'}'\n"
+    text += f"[[layers]]\ntype = 'image'\nsource = '{terrain / 'map.tif'}'\n"
     text += "[[layers]]\ntype = 'relief'\nmethod = 'hillshade'\nblend = 'multiply'\n"
     if parcels:
         text += f"[[layers]]\ntype = 'overlay'\nsource = '{parcels / 'parcels.fgb'}'\n{keys}\n"

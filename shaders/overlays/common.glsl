@@ -77,17 +77,20 @@ float eased_change(ivec2 step, float depth, float pixel) {
 // Easing costs four fetches, and keeps the terrain's facets from notching the edges of wide lines.
 Spot spot_here(bool is_eased) {
     float depth = texelFetch(ground_depths, min(ivec2(gl_FragCoord.xy), ivec2(viewport) - 1), 0).r;
-    float pixel = pixel_size(depth);
-    vec3 ray = ray_direction_from_screen * vec3(gl_FragCoord.xy, 1.0);
+    // Software renderers pay for each uniform that is read, so those that are known to be zero are not.
+    float pixel = IS_PERSPECTIVE ? pixel_from_depth.y * depth : pixel_from_depth.x;
+    mat3 at_depth = IS_PERSPECTIVE ? ray_direction_from_screen * depth : ray_origin_from_screen;
+    vec3 point = at_depth * vec3(gl_FragCoord.xy, 1.0);
+    vec3 ray = IS_PERSPECTIVE ? point / depth : ray_direction_from_screen[2];
+    point += IS_PERSPECTIVE ? vec3(0.0) : ray * depth;
     vec2 deeper = vec2(dFdx(depth), dFdy(depth));
     if (is_eased && !IS_PLAN) {
         deeper = vec2(eased_change(ivec2(1, 0), depth, pixel), eased_change(ivec2(0, 1), depth, pixel));
     }
     // Across a skyline the next pixel shows ground that is far away.
     deeper = clamp(deeper, -32.0 * pixel, 32.0 * pixel);
-    vec3 right = ray_origin_from_screen[0] + ray_direction_from_screen[0] * depth + ray * deeper.x;
-    vec3 up = ray_origin_from_screen[1] + ray_direction_from_screen[1] * depth + ray * deeper.y;
-    return Spot(depth < NO_GROUND / 2.0, depth, offset_at(gl_FragCoord.xy, depth).xy, pixel, right, up);
+    vec3 right = at_depth[0] + ray * deeper.x, up = at_depth[1] + ray * deeper.y;
+    return Spot(depth < NO_GROUND / 2.0, depth, point.xy, pixel, right, up);
 }
 
 // How much `dot(axis, offset)` changes from one pixel to the next.

@@ -21,14 +21,15 @@ float from_edge(vec2 point, float radius) {
     float longer = max(folded.x, folded.y), shorter = min(folded.x, folded.y);
     if (shape == SQUARE) return longer - radius;
     if (shape == DIAMOND) return (longer + shorter - radius) * sqrt(0.5);
-    if (shape == TRIANGLE) return max(dot(vec2(folded.x, point.y), vec2(sqrt(0.75), 0.5)), -point.y) - radius * sqrt(1.0 / 3.0);
+    if (shape == TRIANGLE) return max(folded.x * sqrt(0.75) + point.y / 2.0, -point.y) - radius / sqrt(3.0);
     if (shape == CROSS) return max(longer - radius, shorter - radius / 3.0);
     return length(point) - radius;
 }
 
 // The ground at a marker's own foot is nearer too, but not higher as a ridge is.
 bool is_behind_ground(Spot spot, float radius) {
-    float behind = seen_foot.z - spot.depth, beneath = (offset_at(gl_FragCoord.xy, spot.depth).z - foot.z) * exaggeration;
+    float behind = seen_foot.z - spot.depth;
+    float beneath = (offset_at(gl_FragCoord.xy, spot.depth).z - foot.z) * exaggeration;
     return behind > 16.0 * radius || (behind > 2.0 * radius && beneath > 0.7 * radius);
 }
 
@@ -36,7 +37,8 @@ void main() {
     Spot spot = spot_here(false);
     float pixel = IS_UPRIGHT ? pixel_size(seen_foot.z) : spot.pixel;
     vec2 metres_from_span = vec2(pixel * pixel_ratio, 1.0), offset = spot.offset - foot.xy;
-    vec2 point = IS_UPRIGHT ? (gl_FragCoord.xy - seen_foot.xy) * pixel : vec2(cross2(offset, heading), dot(offset, heading));
+    vec2 lying = vec2(cross2(offset, heading), dot(offset, heading));
+    vec2 point = IS_UPRIGHT ? (gl_FragCoord.xy - seen_foot.xy) * pixel : lying;
     float radius = dot(size, metres_from_span) / 2.0;
     float away = from_edge(point, radius);
     float grain = IS_PLAN || IS_UPRIGHT ? pixel : clamp(change_per_pixel(away), 0.5 * pixel, 3.0 * pixel);

@@ -73,7 +73,8 @@ void main() {
     float grain = 1.0;
     if (IS_IN_METRES) {
         vec2 normal = away > 1e-6 ? aside / away : vec2(-tangent.y, tangent.x);
-        grain = IS_PLAN ? spot.pixel : clamp(footprint_along(normal * pen, spot), 0.1 * spot.pixel, most_spread * spot.pixel);
+        float footprint = footprint_along(normal * pen, spot);
+        grain = IS_PLAN ? spot.pixel : clamp(footprint, 0.1 * spot.pixel, most_spread * spot.pixel);
     }
     if (!IS_ROUND) {
         bool is_late = along > side_length / 2.0;
@@ -84,7 +85,8 @@ void main() {
             away = cap == ROUND ? away : max(across, cap == BUTT ? 0.0 : beyond);
             cut = cap == BUTT ? clamp(0.5 - beyond / grain, 0.0, 1.0) : 1.0;
         } else if (join != ROUND && beyond > 0.0 && dot(from_end, leaving) < 0.0) {
-            away = beyond_corner(from_end, arriving, normalize(leaving), dot(next, normalize(is_late ? on_map : -on_map)));
+            float turn = dot(next, normalize(is_late ? on_map : -on_map));
+            away = beyond_corner(from_end, arriving, normalize(leaving), turn);
         }
     }
     if (HAS_SCALES) {
@@ -94,10 +96,12 @@ void main() {
     vec2 pixels_from_span = vec2(pixel_ratio, 1.0 / (IS_IN_METRES ? grain : spot.pixel));
     float line_pixels = dot(width, pixels_from_span);
     float line = line_coverage(away / grain, line_pixels) * cut;
-    float casing = IS_CASED ? line_coverage(away / grain, line_pixels + 2.0 * dot(casing_width, pixels_from_span)) * cut : 0.0;
+    float cased_pixels = line_pixels + 2.0 * dot(casing_width, pixels_from_span);
+    float casing = IS_CASED ? line_coverage(away / grain, cased_pixels) * cut : 0.0;
     if (IS_DASHED) {
         float metres = max(length(on_map), 1e-9);
-        line *= patterned(start + along / max(side_length, 1e-9) * metres, footprint_along(on_map / metres, spot), spot.pixel);
+        float from_start = start + along / max(side_length, 1e-9) * metres;
+        line *= patterned(from_start, footprint_along(on_map / metres, spot), spot.pixel);
     }
     shares = spot.exists ? vec4(packed_share(casing), packed_share(line)) : vec4(0.0);
 }

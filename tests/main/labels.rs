@@ -161,3 +161,19 @@ fn faulty_labels_are_explained() {
         studio.refuses("probe scene.toml --at 1,1", words);
     }
 }
+
+#[test]
+fn the_last_frame_of_a_film_equals_the_still() {
+    let (studio, mut random) = (studio_with(hills), fastrand::Rng::with_seed(8));
+    let named = |index: u32| (point(random.f64() * 1e3, random.f64() * 1e3), json!({ "name": format!("Alp {index}") }));
+    write_shapes(&studio, (0..60).map(named));
+    let view =
+        |name: &str, x: u32| format!("[[views]]\nname = '{name}'\neye = [{x}, -500, 1200]\ntarget = [500, 500, 500]\n");
+    let timeline =
+        "[timeline]\nkeys = [{ at = 0, view = 'start' }, { at = 1, view = 'end' }, { at = 2, view = 'end' }]";
+    write_labels(&studio, &format!("{}{}{timeline}", view("start", 0), view("end", 900)));
+    studio.run("animate scene.toml -o frames --fps 4 --frames 0..5 --size 320x200 --samples 1");
+    let still = studio.render("scene.toml --view end --size 320x200 --samples 1");
+    assert!(red_ink(&still).len() > 300);
+    assert_eq!(still.differing(&Picture::read(&studio.path("frames/00004.png")), 0), 0);
+}

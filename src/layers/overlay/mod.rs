@@ -8,6 +8,8 @@ mod contents;
 mod pick;
 mod significance;
 mod symbol;
+#[cfg(test)]
+mod tests;
 mod tiers;
 mod tile;
 mod tiles;

@@ -4,7 +4,6 @@ use super::bids::Bid;
 use super::curve::Curve;
 use super::ground::Ground;
 use crate::layers::labels::{Position, Site};
-use crate::render::overlays::is_plan;
 use crate::space::{Bounds, Pixels};
 use glam::{DVec2, dvec2};
 
@@ -54,7 +53,7 @@ pub(super) fn forms(bid: &Bid, anchor: DVec2, size: DVec2, ground: &mut Ground) 
         ],
         presence: 1.0,
     };
-    if keys.leader.0 > 0.0 && !is_plan(&ground.view) {
+    if keys.leader.0 > 0.0 && !ground.view.is_plan() {
         let top = |rise: f64| anchor - DVec2::Y * (keys.leader.0 * ratio + rise * (size.y + 8.0 * ratio));
         return [0.0, 1.0, 2.0].map(|rise| level(top(rise) - DVec2::Y * size.y / 2.0, Some(top(rise)))).into();
     }

@@ -1,6 +1,5 @@
 //! Which of a layer's tiles a view needs.
 
-use super::screen::is_plan;
 use crate::layers::overlay::{OverlayTile, OverlayTiles, TILE_PIXELS};
 use crate::render::shot::Patience;
 use crate::render::step::Staging;
@@ -51,7 +50,7 @@ fn visit(
     }
     let finest = view.finest_pixel(Volume { min: region.min.extend(heights.0), max: region.max.extend(heights.1) });
     // Antialiasing shows smaller errors, and a plan can afford to mend them.
-    let care = if staging.shot.samples > 1 || is_plan(view) { 0.5 } else { 1.0 };
+    let care = if staging.shot.samples > 1 || view.is_plan() { 0.5 } else { 1.0 };
     let is_fine =
         square.size().x <= TILE_PIXELS * care * staging.shot.coarseness * finest || id.level == TileId::DEEPEST_LEVEL;
     let (start, mut is_covered) = (chosen.len(), !is_fine);

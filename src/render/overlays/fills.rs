@@ -4,7 +4,7 @@
 
 use super::fit::Fitted;
 use super::heights::Heights;
-use super::screen::{self, COVER_SHADER, Cover, CoverVertex, Quads, Sight, is_plan};
+use super::screen::{self, COVER_SHADER, Cover, CoverVertex, Quads, Sight};
 use crate::color::Color;
 use crate::error::Result;
 use crate::layers::overlay::{Area, Span, Symbol};
@@ -139,7 +139,7 @@ fn extrude(
     let (bottom, top) = (|index: u32| first + 2 * index, |index: u32| first + 2 * index + 1);
     area.triangles.iter().for_each(|triangle| indices.extend(triangle.map(top)));
     // From straight above the walls have no width, and the ground hides the bottom.
-    if !is_plan(sight.view) {
+    if !sight.view.is_plan() {
         area.rim.iter().for_each(|&[a, b]| indices.extend([bottom(a), bottom(b), top(b), bottom(a), top(b), top(a)]));
         area.triangles.iter().for_each(|&[a, b, c]| indices.extend([a, c, b].map(bottom)));
     }

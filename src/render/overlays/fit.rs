@@ -25,8 +25,8 @@ pub(super) struct Fitted {
 /// Keeps what the last frame used.
 #[derive(Default)]
 pub(super) struct Fitter {
-    grids: Recent<HeightGrid>,
-    fitted: Recent<Fitted>,
+    grids: FrameCache<HeightGrid>,
+    fitted: FrameCache<Fitted>,
     count: u64,
 }
 
@@ -89,18 +89,19 @@ fn fit_area(area: &Area, grid: &HeightGrid) -> Option<(Volume, Vec<Heights>)> {
     (!whole.is_none()).then(|| (area.bounds.between(whole.low.into(), whole.high.into()), heights))
 }
 
-struct Recent<T> {
+/// Lets go of whatever a frame does not ask for.
+struct FrameCache<T> {
     now: FxHashMap<Stamp, Rc<T>>,
     before: FxHashMap<Stamp, Rc<T>>,
 }
 
-impl<T> Default for Recent<T> {
+impl<T> Default for FrameCache<T> {
     fn default() -> Self {
         Self { now: FxHashMap::default(), before: FxHashMap::default() }
     }
 }
 
-impl<T> Recent<T> {
+impl<T> FrameCache<T> {
     fn get(&mut self, key: Stamp, make: impl FnOnce() -> T) -> Rc<T> {
         self.now.entry(key).or_insert_with(|| self.before.remove(&key).unwrap_or_else(|| Rc::new(make()))).clone()
     }

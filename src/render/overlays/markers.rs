@@ -2,7 +2,7 @@
 //! A marker that is measured in pixels faces the camera instead, since slopes would make it illegible.
 
 use super::fit::Fitted;
-use super::screen::{self, Quads, Sight, is_plan};
+use super::screen::{self, Quads, Sight};
 use crate::error::Result;
 use crate::layers::overlay::Symbol;
 use crate::render::gpu::Gpu;
@@ -82,5 +82,5 @@ impl Markers {
 }
 
 fn is_upright(symbol: &Symbol, view: &View) -> bool {
-    matches!(symbol.keys.size, Length::Pixels(_)) && !is_plan(view)
+    matches!(symbol.keys.size, Length::Pixels(_)) && !view.is_plan()
 }

@@ -1,7 +1,7 @@
 //! Paints `overlay` layers by extrusion, after Schneider and Klein.
 //!
 //! ```text
-//! choice ──► fit ────────────► fills:   volumes counted in the stencil buffer, then covered
+//! choice ──► fit ────────────► fills:   volumes counted in the stencil, then covered
 //! the tiles  between the       strokes: volumes that test the exact ground point, then resolved
 //! in view    drawn heights     markers: the same, painted in order
 //! ```
@@ -17,8 +17,6 @@ mod heights;
 mod markers;
 mod screen;
 mod strokes;
-
-pub(super) use screen::is_plan;
 
 use super::pass::Pass;
 use super::step::{Staging, Step, Work};

@@ -97,10 +97,6 @@ impl<'a> Sight<'a> {
     }
 }
 
-pub(in crate::render) fn is_plan(view: &View) -> bool {
-    !view.is_perspective() && view.eye_from_world().z_axis.truncate().length() < 1e-9
-}
-
 /// As `shaders/overlays/common.glsl` takes it.
 pub(super) fn span(length: impl Into<Span>) -> [f32; 2] {
     let Span { pixels, metres } = length.into();
@@ -113,7 +109,7 @@ pub(super) fn scales(symbol: &Symbol) -> [f32; 2] {
 
 /// With `shaders/overlays/common.glsl`. Each switch is a constant, so that a symbol pays only for what it uses.
 pub(super) fn program(pass: &Pass, switches: &[(&str, bool)], vertex: &str, fragment: &str) -> Result<Rc<Program>> {
-    let view = [("IS_PERSPECTIVE", pass.view.is_perspective()), ("IS_PLAN", is_plan(&pass.view))];
+    let view = [("IS_PERSPECTIVE", pass.view.is_perspective()), ("IS_PLAN", pass.view.is_plan())];
     let constants = switches.iter().chain(&view).map(|(name, is_on)| format!("const bool {name} = {is_on};\n"));
     let (fade, common) = (Scales::FADE, include_str!("../../../shaders/overlays/common.glsl"));
     pass.gpu.program(

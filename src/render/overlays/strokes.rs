@@ -1,5 +1,5 @@
 //! Lines. Each stretch is extruded into a wall and widened, and only that volume's silhouette is drawn. Its fragments
-//! set the stencil where they are before the ground. They know their ground point, and find its exact share of the line.
+//! set the stencil where they are before the ground. They know their ground point, and so its share of the line.
 //!
 //! The greatest share is kept for each pixel, and the colours are laid through the stencil afterwards. So a
 //! translucent line does not double at its joins or where it crosses itself, and every casing lies under every line.
