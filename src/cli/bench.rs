@@ -18,7 +18,7 @@ pub(super) struct Bench {
     input: Input,
 
     /// JSON: {"cameras": [{"eye": [X,Y,Z], "target": [X,Y,Z]}, ...]}, and perhaps "fov_y_deg" and "crs". A camera may
-    /// also have "set": {"KEY": VALUE, ...}
+    /// also have "set": {"KEY": VALUE, ...}. With "edits", those are timed instead, as JSON (see docs/editing.md)
     #[arg(long, value_name = "FILE")]
     flight: PathBuf,
 
@@ -38,16 +38,22 @@ pub(super) struct Bench {
 impl Bench {
     pub fn run(self) -> Result<()> {
         let flight = Flight::read(&self.flight, self.size, self.samples)?;
-        let map = self.input.map()?;
+        if flight.has_edits() {
+            let map = self.input.map()?;
+            return print(flight.replay_edits(&headless_gpu()?, &map)?);
+        }
+        // Two maps open at once would double the peak of memory.
+        let scene = self.input.map()?.scene;
         let bar = progress("Flying", Some(2 * flight.len() as u64));
         let gpu = headless_gpu()?;
         let streaming = {
             // A cache of its own makes it cold, and leaves the user's alone.
             let folder = tempfile::tempdir().ok();
             let tiles = Tiles::in_folder(folder.as_ref().map(|folder| folder.path().to_owned()));
-            let cold = Map::open(map.scene.clone(), &Arc::new(Library::new(tiles)))?;
+            let cold = Map::open(scene.clone(), &Arc::new(Library::new(tiles)))?;
             flight.fly_without_waiting(&gpu, &cold, || bar.inc(1))?
         };
+        let map = Map::open(scene, &Arc::new(Library::new(Tiles::new())))?;
         let loaded = flight.fly_loaded(&gpu, &map, || bar.inc(1))?;
         drop(bar);
         let [median, p95, streaming_p95] = [loaded.median_ms(), loaded.p95_ms(), streaming.p95_ms()];

@@ -3,19 +3,20 @@ use super::picture::{at_time, extent, moment, within};
 use super::terminal::{print, progress};
 use crate::error::{Error, Result};
 use crate::export::model::{Drape, ModelFile, ModelFormat, ModelOptions};
+use crate::export::vectors::{is_vector_file, write_layer};
 use crate::render::headless_gpu;
 use crate::scene::Moment;
 use crate::space::{Bounds, Metres};
 use clap::Args;
 use std::path::PathBuf;
 
-/// Writes the final surface as a raster of heights or as a mesh
+/// Writes the final surface as a raster of heights or as a mesh, or a vector layer with its edits
 #[derive(Args)]
 pub(super) struct Export {
     #[command(flatten)]
     input: Input,
 
-    /// The model: .tif (heights in metres), .glb (with texture and objects), .obj, or .stl (a closed solid)
+    /// The model: .tif (heights in metres), .glb (with texture and objects), .obj, or .stl (a closed solid). Or vectors: .geojson or .gpkg
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
 
@@ -31,7 +32,7 @@ pub(super) struct Export {
     #[arg(long, value_name = "SIZE", value_parser = within(1e-4..=1e7))]
     cell: Option<Metres>,
 
-    /// For .tif, writes a relief layer's grey levels instead of heights
+    /// For .tif, writes a relief layer's grey levels instead of heights. For .geojson and .gpkg, the layer to write
     #[arg(long, value_name = "NAME")]
     layer: Option<String>,
 
@@ -58,8 +59,11 @@ pub(super) struct Export {
 
 impl Export {
     pub fn run(self) -> Result<()> {
+        if is_vector_file(&self.output) {
+            return self.write_vectors();
+        }
         let file = ModelFile::create(&self.output)?;
-        self.check_flags(file.format)?;
+        self.check_flags(Some(file.format))?;
         let map = at_time(self.input.map()?, self.time)?;
         self.input.protect(&map, &self.output)?;
         let in_world = |extent: Bounds| Bounds::around(extent.corners().map(|at| map.frame().world_from_crs(at)));
@@ -81,16 +85,35 @@ impl Export {
         print(format!("{}: {summary}", self.output.display()))
     }
 
-    /// A flag that would be passed over is more likely a mistake than a wish.
-    fn check_flags(&self, format: ModelFormat) -> Result<()> {
+    fn write_vectors(&self) -> Result<()> {
+        self.check_flags(None)?;
+        let map = self.input.map()?;
+        self.input.protect(&map, &self.output)?;
+        let count = write_layer(&map, self.layer.as_deref(), &self.output)?;
+        print(format!("{}: {count} features", self.output.display()))
+    }
+
+    /// A flag that would be passed over is more likely a mistake than a wish. Vectors have no format of model.
+    fn check_flags(&self, format: Option<ModelFormat>) -> Result<()> {
         let flags = [
-            ("--cell", self.cell.is_some(), format == ModelFormat::GeoTiff, ".tif"),
-            ("--layer", self.layer.is_some(), format == ModelFormat::GeoTiff, ".tif"),
-            ("--error", self.error.is_some(), format != ModelFormat::GeoTiff, ".glb, .obj or .stl"),
-            ("--texture", self.texture.is_some(), format == ModelFormat::Gltf, ".glb"),
-            ("--local", self.local, format == ModelFormat::Obj, ".obj"),
-            ("--print-size", self.print_size.is_some(), format == ModelFormat::Stl, ".stl"),
-            ("--base", self.base.is_some(), format == ModelFormat::Stl, ".stl"),
+            ("--extent", self.extent.is_some(), format.is_some(), "a model"),
+            ("--cell", self.cell.is_some(), format == Some(ModelFormat::GeoTiff), ".tif"),
+            (
+                "--layer",
+                self.layer.is_some(),
+                format.is_none_or(|format| format == ModelFormat::GeoTiff),
+                ".tif, .geojson or .gpkg",
+            ),
+            (
+                "--error",
+                self.error.is_some(),
+                format.is_some_and(|format| format != ModelFormat::GeoTiff),
+                ".glb, .obj or .stl",
+            ),
+            ("--texture", self.texture.is_some(), format == Some(ModelFormat::Gltf), ".glb"),
+            ("--local", self.local, format == Some(ModelFormat::Obj), ".obj"),
+            ("--print-size", self.print_size.is_some(), format == Some(ModelFormat::Stl), ".stl"),
+            ("--base", self.base.is_some(), format == Some(ModelFormat::Stl), ".stl"),
         ];
         let Some((flag, _, _, formats)) = flags.iter().find(|(_, is_given, fits, _)| *is_given && !fits) else {
             return Ok(());

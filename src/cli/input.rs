@@ -44,8 +44,12 @@ impl Input {
     /// Fails if any layer does.
     pub fn map(&self) -> Result<Map> {
         let _progress = progress("Opening", None);
-        let scene = open_document(&self.paths)?.scene().with(self.settings.iter().cloned())?;
-        Map::open(Arc::new(scene), &Arc::new(Library::new(Tiles::new())))?.check()
+        // Only a document reads a file of edits.
+        let scene = match self.settings.iter().any(|(key, _)| key.steps() == ["edits"]) {
+            true => self.document()?.scene().clone(),
+            false => Arc::new(open_document(&self.paths)?.scene().with(self.settings.iter().cloned())?),
+        };
+        Map::open(scene, &Arc::new(Library::new(Tiles::new())))?.check()
     }
 
     /// Refuses an output that is one of the files that `map` was opened from.

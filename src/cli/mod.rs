@@ -15,6 +15,7 @@ mod probe;
 mod reference;
 mod render;
 mod terminal;
+mod volume;
 mod window;
 
 use crate::error::Result;
@@ -56,6 +57,7 @@ enum Command {
     Flood(flood::Flood),
     Measure(measure::Measure),
     Profile(measure::Profile),
+    Volume(volume::Volume),
     Info(info::Info),
     Init(init::Init),
     Prepare(prepare::Prepare),
@@ -79,6 +81,7 @@ impl Arguments {
             Some(Command::Flood(command)) => command.run(),
             Some(Command::Measure(command)) => command.run(),
             Some(Command::Profile(command)) => command.run(),
+            Some(Command::Volume(command)) => command.run(),
             Some(Command::Info(command)) => command.run(),
             Some(Command::Init(command)) => command.run(),
             Some(Command::Prepare(command)) => command.run(),

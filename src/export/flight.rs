@@ -1,5 +1,6 @@
 //! Timing the frames of a flight.
 
+use super::replay::{Edit, replay};
 use crate::error::{Error, Result};
 use crate::formats::text;
 use crate::layers::Map;
@@ -18,6 +19,7 @@ pub(crate) struct Flight {
     crs: Option<Crs>,
     fov: Degrees,
     stops: Vec<Stop>,
+    edits: Vec<Edit>,
     size: UVec2,
     samples: u32,
 }
@@ -69,7 +71,9 @@ impl Flight {
             .collect::<Result<_>>()?;
         let crs = json["crs"].as_str().map(Crs::parse).transpose().map_err(|error| error.in_file(path))?;
         let fov = json["fov_y_deg"].as_f64().unwrap_or(Camera::DEFAULT_FOV).clamp(0.5, 170.0);
-        Ok(Self { crs, fov, stops, size, samples })
+        let edits = json["edits"].as_array().into_iter().flatten().map(Edit::read).collect::<Option<_>>();
+        let edits = edits.ok_or_else(|| Error::new("an edit is neither a stroke nor a node's move").in_file(path))?;
+        Ok(Self { crs, fov, stops, edits, size, samples })
     }
 
     pub fn len(&self) -> usize {
@@ -86,7 +90,16 @@ impl Flight {
         self.fly(gpu, map, Patience::None, on_frame)
     }
 
-    fn fly(&self, gpu: &Rc<Gpu>, map: &Map, patience: Patience, on_frame: impl Fn()) -> Result<Timings> {
+    pub fn has_edits(&self) -> bool {
+        !self.edits.is_empty()
+    }
+
+    /// Times each of its edits in the first camera's view and in a plan of the same place.
+    pub fn replay_edits(&self, gpu: &Rc<Gpu>, map: &Map) -> Result<Value> {
+        replay(gpu, map, self.shot(&self.stops[0], map)?, &self.edits)
+    }
+
+    fn shot(&self, stop: &Stop, map: &Map) -> Result<Shot> {
         let link = map.frame().link(self.crs.as_ref())?;
         let world = |point: DVec3| {
             let place = link.world_from_data(point.truncate());
@@ -94,17 +107,18 @@ impl Flight {
                 .map(|place| place.extend(point.z))
                 .ok_or(Error::new("a camera of the flight has no place in the scene's CRS"))
         };
+        let projection = Projection::Perspective { fov: self.fov };
+        let camera = Camera { eye: world(stop.eye)?, target: world(stop.target)?, projection };
+        Ok(Shot::new(map.view(camera, self.size), self.samples))
+    }
+
+    fn fly(&self, gpu: &Rc<Gpu>, map: &Map, patience: Patience, on_frame: impl Fn()) -> Result<Timings> {
         let mut canvas = Canvas::new(gpu, &map.stage.tiles);
         let mut timings = Vec::new();
         for stop in &self.stops {
             let (made, uploaded) = (map.stage.tiles.made(), gpu.bytes_uploaded());
             let map = map.reopen(map.scene.with(stop.settings.iter().cloned())?)?.check()?;
-            let camera = Camera {
-                eye: world(stop.eye)?,
-                target: world(stop.target)?,
-                projection: Projection::Perspective { fov: self.fov },
-            };
-            let shot = Shot::new(map.view(camera, self.size), self.samples);
+            let shot = self.shot(stop, &map)?;
             if patience == Patience::Complete {
                 canvas.load(&map, &shot)?;
             }

@@ -6,7 +6,9 @@ pub(crate) mod measure;
 pub(crate) mod model;
 mod paper;
 mod picture;
+mod replay;
 mod still;
+pub(crate) mod vectors;
 
 pub(crate) use paper::{NOMINAL_DPI, PRINT_DPI, Paper};
 pub(crate) use picture::{PictureFile, check_size, save_picture};

@@ -85,7 +85,7 @@ impl LayerType {
 pub(crate) struct Opening<'a> {
     pub scene: &'a Scene,
     pub library: &'a Library,
-    /// Before any layer has shaped it.
+    /// Sculpted, but before any layer has shaped it.
     pub surface: &'a Surface,
     /// The lowest and highest ground.
     pub heights: (Metres, Metres),
@@ -108,11 +108,14 @@ pub(crate) struct Stage {
     pub surface: Surface,
     pub tiles: Tiles,
     pub time: Moment,
+    /// Whether the surface is instead the one before all shaping, which may show beside the final one.
+    pub is_original: bool,
 }
 
 impl Stage {
     pub fn texture(&self, recipe: impl Recipe) -> Arc<Texture> {
-        Arc::new(Texture::new(Box::new(recipe), self.surface.tree(), &self.tiles))
+        let texture = Texture::new(Box::new(recipe), self.surface.tree(), &self.tiles);
+        Arc::new(if self.is_original { texture.apart() } else { texture })
     }
 }
 

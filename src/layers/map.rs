@@ -6,6 +6,7 @@ use super::library::Library;
 use super::mask::OpenMask;
 use super::paint::Paint;
 use super::registry::LAYER_TYPES;
+use super::sculpt::sculpture;
 use crate::error::{Error, Result};
 use crate::scene::{Framing, LayerKeys, Moment, ProjectionKind, Scene};
 use crate::space::crs::Frame;
@@ -23,6 +24,9 @@ pub(crate) struct Map {
     pub scene: Arc<Scene>,
     pub library: Arc<Library>,
     pub stage: Stage,
+    /// The surface as its sources have it, and with the strokes but before any footprint.
+    pub original: Surface,
+    pub sculpted: Surface,
     pub terrain: Arc<Terrain>,
     /// The terrain's bounds, from its lowest ground to its highest.
     pub volume: Volume,
@@ -51,8 +55,14 @@ impl Map {
     pub fn open(scene: Arc<Scene>, library: &Arc<Library>) -> Result<Self> {
         note_files(&scene, library);
         let ground = open_ground(&scene, library)?;
-        let (raw, heights) = (&ground.surface, ground.heights);
-        let opening = Opening { scene: &scene, library, surface: raw, heights };
+        let (original, heights) = (ground.surface.clone(), ground.heights);
+        let scene = match scene.edited.is_empty() {
+            true => scene,
+            false => Arc::new(Scene::clone(&scene).with_edits(scene.edited.in_frame(original.frame())?)),
+        };
+        let sculpture = sculpture(&original, &scene.edited.strokes, library)?;
+        let sculpted = original.shaped(Vec::from_iter(sculpture.clone()));
+        let opening = Opening { scene: &scene, library, surface: &sculpted, heights };
         let lens_entries = scene.entry.key("lenses").items().unwrap_or_default();
         let lenses = scene.lenses.iter().zip(&lens_entries).map(|(keys, entry)| Lens::open(keys, entry, &opening));
         let lenses = lenses.collect::<Result<Vec<_>>>()?;
@@ -61,20 +71,21 @@ impl Map {
         let working =
             || scene.layers.iter().zip(&opened).filter_map(|(keys, opened)| Some((keys, &opened.as_ref().ok()?.0)));
         let visible = || working().filter(|(keys, _)| keys.common.visible).map(|(_, layer)| layer);
-        let surface = raw.shaped(visible().filter_map(|layer| layer.shaper()).collect());
+        let surface =
+            original.shaped(sculpture.into_iter().chain(visible().filter_map(|layer| layer.shaper())).collect());
         let first_time = working().flat_map(|(_, layer)| layer.times()).min_by(|a, b| a.value.total_cmp(&b.value));
         let time = scene.time.or(first_time).unwrap_or(Moment::number(0.0));
         let sun = visible().find_map(|layer| layer.sun()).unwrap_or(Sun::NORTH_WEST);
-        let stage = Stage { surface: surface.clone(), tiles: library.tiles.clone(), time };
+        let stage = Stage { surface: surface.clone(), tiles: library.tiles.clone(), time, is_original: false };
 
         let terrain_key = surface.family().and(&(surface.stamp(surface.bounds()), scene.quality.tin_patches));
         let terrain =
             library.remember(terrain_key, || Ok(Terrain::new(surface, &library.tiles, scene.quality.tin_patches)))?;
         let layers =
             scene.layers.iter().zip(opened).map(|(keys, opened)| StackedLayer::new(keys, opened, &lenses, &stage));
-        let (layers, volume) = (layers.collect(), raw.bounds().between(heights.0, heights.1));
+        let (layers, volume) = (layers.collect(), original.bounds().between(heights.0, heights.1));
         library.end_round();
-        Ok(Self { scene, library: library.clone(), stage, terrain, volume, layers, lenses, sun })
+        Ok(Self { scene, library: library.clone(), stage, original, sculpted, terrain, volume, layers, lenses, sun })
     }
 
     /// Another state of the same document.
@@ -120,8 +131,10 @@ impl Map {
 
     /// Every working layer's value at a point, by name.
     pub fn probe_layers(&self, point: DVec2) -> Result<serde_json::Map<String, Value>> {
-        let working = self.layers.iter().filter_map(|layer| Some((&layer.keys.name, layer.content.as_ref().ok()?)));
-        working.map(|(name, layer)| Ok((name.clone(), layer.probe(&self.stage, point)?))).collect()
+        let working = self.layers.iter().filter_map(|layer| Some((&layer.keys, layer.content.as_ref().ok()?)));
+        working
+            .map(|(keys, layer)| Ok((keys.name.clone(), layer.probe(&stage_for(keys, &self.stage), point)?)))
+            .collect()
     }
 
     pub fn view(&self, camera: Camera, size: UVec2) -> View {
@@ -198,7 +211,7 @@ impl StackedLayer {
         let lens = lenses.iter().position(|lens| Some(&lens.keys.name) == keys.common.lens.as_ref());
         let is_on =
             keys.common.visible && keys.common.opacity > 0.0 && lens.is_none_or(|lens| lenses[lens].keys.visible);
-        let shown = opened.as_ref().ok().filter(|_| is_on);
+        let (shown, stage) = (opened.as_ref().ok().filter(|_| is_on), &stage_for(keys, stage));
         Self {
             keys: keys.clone(),
             lens,
@@ -207,6 +220,13 @@ impl StackedLayer {
             mask: shown.and_then(|(_, mask)| Some(mask.as_ref()?.paint(stage))),
             content: opened.map(|(layer, _)| layer),
         }
+    }
+}
+
+fn stage_for(keys: &LayerKeys, stage: &Stage) -> Stage {
+    match keys.common.original_ground {
+        true => Stage { surface: stage.surface.shaped(Vec::new()), is_original: true, ..stage.clone() },
+        false => stage.clone(),
     }
 }
 

@@ -126,6 +126,11 @@ impl Texture {
         Self { family: Stamp::of(&("texture", tree)).and(&recipe.family()), recipe, tree, tiles: tiles.clone() }
     }
 
+    /// In a family of its own, since the GPU holds one version of each of a family's tiles.
+    pub(super) fn apart(self) -> Self {
+        Self { family: self.family.and(&"apart"), ..self }
+    }
+
     pub fn format(&self) -> Format {
         self.recipe.format()
     }

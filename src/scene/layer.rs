@@ -57,6 +57,8 @@ keys! {
         lens: Option<String>,
         /// Confines the layer by a raster, by height or by slope.
         mask: Option<Mask>,
+        /// Takes heights and slopes from the ground as it was before sculpting and features changed it.
+        original_ground: bool = false,
     }
 }
 

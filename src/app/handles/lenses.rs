@@ -25,7 +25,8 @@ pub(super) struct LensHandles {
 impl Tool for LensHandles {
     fn pointer(&mut self, pointer: &Pointer, workspace: &mut Workspace) -> bool {
         let (map, point) = (workspace.map(), pointer.point().truncate());
-        if pointer.gesture == Gesture::Hover {
+        // A tool that takes the hovering may still leave a press or the wheel.
+        if !matches!(pointer.gesture, Gesture::Drag | Gesture::Release) {
             self.follow(&map, pointer, workspace);
             let lens = map
                 .lenses

@@ -166,6 +166,7 @@ fn after_unsaved_work(workspace: &mut Workspace, next: Next) {
             Ok(())
         })
         .answer("Discard", move |workspace| {
+            workspace.project.document.discard_journal();
             next(workspace);
             Ok(())
         });

@@ -3,18 +3,16 @@
 //! The collections are persistent: a copy is cheap, and `OrdMap::diff` between two states costs in proportion to
 //! what changed.
 
+mod grounding;
+pub(crate) mod journal;
+mod records;
+mod reshape;
 mod shapes;
+mod state;
+pub(super) mod stored;
 mod strokes;
 
+pub(crate) use reshape::Side;
 pub(crate) use shapes::{Anchor, EditedFeature, FeatureId, LayerEdits, Shape};
-pub(crate) use strokes::Stroke;
-
-use std::sync::Arc;
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Edits {
-    /// By the layer's name.
-    pub layers: imbl::OrdMap<String, LayerEdits>,
-    /// In the order in which they were made.
-    pub strokes: imbl::Vector<Arc<Stroke>>,
-}
+pub(crate) use state::{Address, Edits, changed_keys};
+pub(crate) use strokes::{Form, Stroke, Strokes};
