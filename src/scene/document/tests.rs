@@ -1,4 +1,3 @@
-
 use super::Document;
 use crate::scene::edits::{Address, Anchor, EditedFeature, Edits, FeatureId, Form, Shape, Stroke};
 use crate::scene::{Command, KeyPath};
