@@ -85,7 +85,7 @@ impl Landscape {
                 let Some(part) = overlap(near, stretch.interval) else { continue };
                 let ends = trace.run_ends.iter().filter(|end| (part[0]..part[1]).contains(*end));
                 for run @ [from, to] in without(part, ends.map(|end| [*end; 2])) {
-                    for_each_foot(&trace.slice(run), reach, (lattice, region), |cell, foot| {
+                    for_each_foot(&trace.slice(run), reach, lattice, |cell, foot| {
                         let past = [stretch.interval[0] - foot.along, foot.along - stretch.interval[1]];
                         let past =
                             (0..2).filter(|end| stretch.abuts[*end]).map(|end| past[end]).fold(f64::MIN, f64::max);
@@ -132,9 +132,7 @@ fn shape_area(area: &Element, lie: &Lie, edge: &Edge, blend: &mut Blend) {
             let stations = ring.slice(near);
             for first in (0..stations.len() - 1).step_by(32) {
                 let piece = &stations[first..stations.len().min(first + 33)];
-                for_each_foot(piece, reach, (&lattice, everywhere), |cell, foot| {
-                    outside[cell] = outside[cell].min(foot.distance)
-                });
+                for_each_foot(piece, reach, &lattice, |cell, foot| outside[cell] = outside[cell].min(foot.distance));
             }
         }
     }
@@ -151,9 +149,7 @@ fn shape_area(area: &Element, lie: &Lie, edge: &Edge, blend: &mut Blend) {
         }
         Lie::Axial(axis) => {
             let (stations, far): (Vec<_>, _) = (axis.trace.stations().collect(), area.bounds.size().length() + reach);
-            for_each_foot(&stations, far, (&lattice, everywhere), |cell, foot| {
-                add(cell, axis.levels.curved_at(foot.along))
-            });
+            for_each_foot(&stations, far, &lattice, |cell, foot| add(cell, axis.levels.curved_at(foot.along)));
         }
         Lie::Nowhere | Lie::Line(_) => {}
     }

@@ -48,11 +48,11 @@ pub(super) fn window(lattice: &Lattice, bounds: Bounds) -> [Range<usize>; 2] {
         .map(|(axis, count)| (first[axis] as usize).min(count)..(end[axis] as usize).min(count))
 }
 
-/// Visits the column and row of each point in `region` that lies within `reach` of the line.
+/// Visits the column and row of each point that lies within `reach` of the line.
 pub(super) fn for_each_foot(
     line: &[Station],
     reach: Metres,
-    (lattice, region): (&Lattice, Bounds),
+    lattice: &Lattice,
     mut visit: impl FnMut((usize, usize), Foot),
 ) {
     let direction = |index: usize| (line[index + 1].point - line[index].point).normalize_or_zero();
@@ -66,7 +66,7 @@ pub(super) fn for_each_foot(
     };
     let segments: Vec<_> = (0..line.len().saturating_sub(1)).map(segment).collect();
     let near_line = Bounds::around(line.iter().map(|station| station.point)).grown(reach);
-    let [columns, rows] = window(lattice, near_line.intersection(region));
+    let [columns, rows] = window(lattice, near_line);
     let (mut distances, mut near) = (Vec::new(), Vec::new());
     for south in rows.clone().step_by(BLOCK) {
         for west in columns.clone().step_by(BLOCK) {

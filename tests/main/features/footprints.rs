@@ -191,8 +191,9 @@ fn footprints_can_be_switched_off_and_reach_exports() {
             &land.studio.probe(&format!("scene.toml --set layers.f0.{setting}"), [[400.0, 503.0]])[0]["height"];
         assert!((height.as_f64().unwrap() - hillside(0.0, 503.0)).abs() < 1e-3);
     }
-    land.studio.run("export scene.toml -o out.tif --cell 1 --extent 380,480,420,520");
-    let height: f64 =
-        land.studio.tool("gdallocationinfo", "-valonly -geoloc out.tif 400.5 503.5").trim().parse().unwrap();
-    assert!((height - 250.0).abs() < 0.01);
+    // Rounding puts the last column of such cells a hair short of where it should be.
+    land.studio.run("export scene.toml -o out.tif --cell 0.1 --extent 380.3,501,420.1,503");
+    let info: Value = serde_json::from_str(&land.studio.tool("gdalinfo", "-json -mm out.tif")).unwrap();
+    let range = ["computedMin", "computedMax"].map(|end| info["bands"][0][end].as_f64().unwrap());
+    assert!(range.iter().all(|height| (height - 250.0).abs() < 0.01), "{range:?}");
 }
