@@ -14,7 +14,7 @@ use crate::color::Color;
 use crate::error::Result;
 use crate::layers::Map;
 use crate::layers::flood::{Brim, Flood};
-use crate::space::{Bounds, Projection, View, Volume};
+use crate::space::{Bounds, Volume};
 use crate::tiles::Stamp;
 use glam::{DVec2, UVec2};
 use glium::draw_parameters::{Depth, DepthClamp, DepthTest};
@@ -50,15 +50,16 @@ impl Step for Water {
     fn prepare(&mut self, staging: &mut Staging) -> Result<Work> {
         let (map, view, mut older) = (staging.map, &staging.shot.view, std::mem::take(&mut self.floods));
         self.has_objects = staging.objects > 0;
-        for (place, Flood { water, .. }) in map.shown::<Flood>().filter(|_| self.has_objects || !is_plan(view)) {
+        // A plan shows the colours of the legend, with no sheen.
+        for (place, Flood { water, .. }) in map.shown::<Flood>().filter(|_| self.has_objects || !view.is_plan()) {
             let Some((low, high)) = staging.selection.height_range(water.bounds) else { continue };
             let volume = water.bounds.intersection(map.volume.bounds()).between(low, high + water.deepest);
             let mut brim = None;
-            if !is_plan(view) && water.deepest * view.exaggeration > view.finest_pixel(volume) {
+            if !view.is_plan() && water.deepest * view.exaggeration > view.finest_pixel(volume) {
                 let stamp = Stamp::of(&(water.stamp, map.stage.time));
                 brim = older.iter_mut().find(|older| older.place == place).and_then(|older| older.brim.take());
                 if brim.as_ref().is_none_or(|brim| brim.stamp != stamp)
-                    && let Some(mesh) = water.brim(map.stage.time, staging.loader)
+                    && let Some(mesh) = water.brim(map.stage.time, staging.loader)?
                 {
                     brim = Some(BrimBuffers::new(staging.gpu, mesh, stamp)?);
                 }
@@ -125,7 +126,7 @@ impl Water {
         let ([west, south, _], [east, north, _]) = (pass.offset(terrain.min), pass.offset(terrain.max));
         uniforms.set("terrain", UniformValue::Vec4([west, south, east, north]));
         uniforms.set("has_objects", UniformValue::Bool(self.has_objects));
-        uniforms.set("has_sheen", UniformValue::Bool(!is_plan(&pass.view)));
+        uniforms.set("has_sheen", UniformValue::Bool(!pass.view.is_plan()));
         for (name, color) in ["sky_zenith", "sky_horizon"].into_iter().zip(sky(pass.map)) {
             let [red, green, blue, _] = color.to_unit();
             uniforms.set(name, UniformValue::Vec3([red, green, blue]));
@@ -145,12 +146,6 @@ impl Water {
 
 fn sky(map: &Map) -> [Color; 2] {
     map.scene.sky.as_ref().map_or(PLAIN_SKY, |sky| [sky.zenith, sky.horizon])
-}
-
-/// A plan shows the colours of the legend and nothing else.
-fn is_plan(view: &View) -> bool {
-    let camera = view.camera;
-    matches!(camera.projection, Projection::Orthographic { .. }) && camera.eye.truncate() == camera.target.truncate()
 }
 
 /// The part of what is being drawn that may show `volume`.

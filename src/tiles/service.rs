@@ -20,7 +20,7 @@ pub(crate) struct Tiles(Arc<Shared>);
 
 struct Shared {
     memory: Memory,
-    store: Store,
+    store: Arc<Store>,
     queue: Arc<Queue>,
     waker: Arc<Waker>,
     made: AtomicU64,
@@ -52,7 +52,14 @@ impl Tiles {
                 queue.work(|| waker.get().into_iter().for_each(|wake| wake()));
             });
         }
-        Self(Arc::new(Shared { memory: Memory::new(memory_budget), store, queue, waker, made: AtomicU64::new(0) }))
+        let (memory, store) = (Memory::new(memory_budget), Arc::new(store));
+        Self(Arc::new(Shared { memory, store, queue, waker, made: AtomicU64::new(0) }))
+    }
+
+    /// The same store with a memory of its own, for what is soon out of date. It has no workers, so no loaders.
+    pub fn annex(&self, memory_budget: usize) -> Self {
+        let (memory, store) = (Memory::new(memory_budget), self.0.store.clone());
+        Self(Arc::new(Shared { memory, store, queue: Arc::default(), waker: Arc::default(), made: AtomicU64::new(0) }))
     }
 
     /// The tile from memory, or else made on this thread.

@@ -15,8 +15,9 @@ const UNCHANGED: u8 = 255;
 const TRAINING: (usize, usize) = (12, 300_000);
 /// Browsers slow down any film whose frames are shorter than two hundredths of a second.
 const MOST_FPS: f64 = 50.0;
-/// In levels of 255. It is just enough to break up the bands of a sky.
-const DITHER: [[i16; 4]; 4] = [[-4, 0, -3, 1], [2, -2, 3, -1], [-2, 2, -3, 1], [4, 0, 3, -1]];
+/// In levels of 255. It is just enough to break up the bands of a sky. Each row and column sums to 0, or it
+/// would show as stripes.
+const DITHER: [[i16; 4]; 4] = [[-4, 3, -2, 3], [2, -1, 0, -1], [2, -3, 4, -3], [0, 1, -2, 1]];
 
 pub(super) struct Gif {
     encoder: gif::Encoder<BufWriter<File>>,

@@ -1,13 +1,13 @@
 //! A coarse mesh of the water's surface, for where it is seen against the sky or against dry ground.
 
-use super::field::{Field, Sample};
+use super::field::Sample;
 use super::fill::{dilated, filled, halved};
 use super::water::{Supply, Water, level_at};
+use crate::error::Result;
 use crate::scene::Moment;
-use crate::space::{Grid, TileId};
-use crate::tiles::{Fetched, Loader};
+use crate::space::Grid;
+use crate::tiles::Loader;
 use glam::DVec2;
-use std::sync::Arc;
 
 /// It reaches a little beyond the water. The tiles of the flood cut it to shape.
 pub(crate) struct Brim {
@@ -19,7 +19,7 @@ pub(crate) struct Brim {
 
 impl Water {
     /// Nothing until the loader has what it is made from.
-    pub fn brim(&self, time: Moment, loader: &mut Loader) -> Option<Brim> {
+    pub fn brim(&self, time: Moment, loader: &mut Loader) -> Result<Option<Brim>> {
         let (lattice, bed) = (&self.plain.lattice, &self.plain.bed);
         let surface = |samples: &dyn Fn(usize) -> [Sample; 2], share: f64| {
             let level = |(index, bed): (usize, &f32)| {
@@ -32,11 +32,8 @@ impl Water {
         let levels = match &self.supply {
             Supply::Rasters(fields) => {
                 let span = fields.around(time);
-                let mut fetch = |field: &Arc<Field>| match loader.request(field, TileId::ROOT, 0.0) {
-                    Fetched::Ready(overview) => Some(overview),
-                    _ => None,
-                };
-                let (before, after) = fetch(span.before).zip(fetch(span.after))?;
+                let overviews = (span.before.fetch_overview(loader)?, span.after.fetch_overview(loader)?);
+                let (Some(before), Some(after)) = overviews else { return Ok(None) };
                 surface(&|index| [before.sample(index), after.sample(index)], span.share)
             }
             Supply::Levels(levels, _) => {
@@ -52,11 +49,11 @@ impl Water {
         let squares = (0..levels.cells.len() - columns).filter(|first| first % columns != columns - 1);
         let squares = squares.map(|first| [0, 1, columns + 1, 0, columns + 1, columns].map(|step| first + step));
         let wet = squares.filter(|corners| corners.iter().all(|corner| !levels.cells[*corner].is_nan()));
-        Some(Brim {
+        Ok(Some(Brim {
             origin: lattice.origin - 2.5 * lattice.spacing,
             vertices: Grid::from_fn(columns, levels.rows, vertex).cells,
             indices: wet.flatten().map(|corner| corner as u16).collect(),
-        })
+        }))
     }
 }
 

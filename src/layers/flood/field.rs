@@ -7,12 +7,12 @@ use super::fill::{bilinear, filled};
 use crate::error::Result;
 use crate::formats::raster::{self, Content, Raster, RasterInfo, Window};
 use crate::formats::{Recent, Source};
-use crate::layers::layer::Opening;
 use crate::layers::texture::{Format, Recipe, Texels};
 use crate::scene::choices;
+use crate::space::crs::Frame;
 use crate::space::{Bounds, Grid, Lattice, Metres, TileId};
 use crate::terrain::Surface;
-use crate::tiles::{Kernel, Producer, Sampler, Stamp, Tiles, Weight};
+use crate::tiles::{Fetched, Kernel, Loader, Producer, Sampler, Stamp, Tiles, Weight};
 use glam::DVec2;
 use std::sync::{Arc, LazyLock};
 
@@ -83,6 +83,7 @@ pub(super) struct Field {
     pub sampler: Arc<Sampler>,
     pub values: Values,
     pub plain: Arc<Plain>,
+    /// The flood's own.
     tiles: Tiles,
 }
 
@@ -100,9 +101,9 @@ impl Weight for Overview {
 }
 
 impl Field {
-    pub fn new(sampler: &Arc<Sampler>, values: Values, plain: &Arc<Plain>, opening: &Opening) -> Self {
+    pub fn new(sampler: &Arc<Sampler>, values: Values, plain: &Arc<Plain>, tiles: &Tiles) -> Self {
         let stamp = Stamp::of(&("flood", sampler.stamp(), plain.lattice));
-        Self { stamp, sampler: sampler.clone(), values, plain: plain.clone(), tiles: opening.library.tiles.clone() }
+        Self { stamp, sampler: sampler.clone(), values, plain: plain.clone(), tiles: tiles.clone() }
     }
 
     pub fn samples(&self, lattice: &Lattice) -> Result<Grid<Sample>> {
@@ -133,6 +134,13 @@ impl Field {
         self.tiles.get(self, TileId::ROOT)
     }
 
+    /// Nothing until a worker has made it.
+    pub fn fetch_overview(self: &Arc<Self>, loader: &mut Loader) -> Result<Option<Arc<Overview>>> {
+        let is_made = self.tiles.peek(&**self, TileId::ROOT).is_some()
+            || matches!(loader.request(&Arc::new(OverviewErrand(self.clone())), TileId::ROOT, 0.0), Fetched::Ready(_));
+        is_made.then(|| self.overview()).transpose()
+    }
+
     pub fn prepare(&self) -> Result<()> {
         (0..2).try_for_each(|band| self.sampler.prepare_values(band, Kernel::Linear))
     }
@@ -157,6 +165,21 @@ impl Producer for Field {
         let samples = self.samples(&self.plain.lattice)?;
         let spread = (self.values == Values::Level).then(|| filled(samples.map(|sample| sample.value), NO_LEVEL));
         Ok(Overview { samples, spread })
+    }
+}
+
+/// Has a worker make an overview. Its own tile is empty, so that the overview stays in the flood's memory alone.
+struct OverviewErrand(Arc<Field>);
+
+impl Producer for OverviewErrand {
+    type Tile = Grid<()>;
+
+    fn family(&self) -> Stamp {
+        self.0.stamp.and(&"errand")
+    }
+
+    fn make(&self, _: TileId) -> Result<Grid<()>> {
+        self.0.overview().map(|_| Grid::filled(0, 0, ()))
     }
 }
 
@@ -191,14 +214,14 @@ impl Recipe for FieldTiles {
 }
 
 /// Checks the file's header, and reads it as the two bands that this module describes.
-pub(super) fn open_sampler(source: &Source, values: Values, opening: &Opening) -> Result<Arc<Sampler>> {
+pub(super) fn open_sampler(source: &Source, values: Values, frame: &Frame, tiles: &Tiles) -> Result<Arc<Sampler>> {
     let file = raster::open(source)?;
     let own = file.info();
     let (band, z_unit) = (source.band.unwrap_or(1) - 1, source.z_unit.unwrap_or(own.z_unit) as f32);
     let identity = xxhash_rust::xxh3::xxh3_64(format!("{:?}", (own.identity, band, z_unit, values)).as_bytes());
     let info = RasterInfo { identity, bands: 2, content: Content::Values { integer: false, bits: 32 }, ..own.clone() };
     let wetted = Wetted { info, source: source.clone(), band, z_unit, values };
-    Sampler::new(Arc::new(wetted), opening.surface.frame(), &opening.library.tiles).map(Arc::new)
+    Sampler::new(Arc::new(wetted), frame, tiles).map(Arc::new)
 }
 
 struct Wetted {

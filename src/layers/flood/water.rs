@@ -4,7 +4,7 @@ use super::field::{Field, Plain, Values, open_sampler};
 use super::spill::Basin;
 use super::survey::survey;
 use crate::error::Result;
-use crate::formats::Source;
+use crate::formats::{Source, raster};
 use crate::layers::keyframes::Keyframes;
 use crate::layers::layer::Opening;
 use crate::scene::{Entry, Moment};
@@ -16,6 +16,10 @@ use std::sync::Arc;
 
 /// A flood with no water at all still needs a ramp.
 const LEAST_RANGE: Metres = 0.1;
+/// Keyframes are read into a memory of their own, or those gone by would crowd everything else out of the common one.
+/// It has room for a band of tiles of three keyframes, since a file in strips is decoded across its whole width.
+const BYTES_PER_COLUMN: usize = 3 * 2 * 512 * size_of::<f32>();
+const MEMORY: (usize, usize) = (16 << 20, 256 << 20);
 
 pub(crate) struct Water {
     /// Of the keyframes and the ground that they were opened on.
@@ -41,10 +45,12 @@ impl Water {
         is_checked: bool,
         opening: &Opening,
     ) -> Result<Self> {
-        let samplers = sources.try_map(|source| open_sampler(source, values, opening))?;
+        let columns = raster::open(&sources.contents[0])?.info().sizes[0].x as usize;
+        let tiles = opening.library.tiles.annex((columns * BYTES_PER_COLUMN).clamp(MEMORY.0, MEMORY.1));
+        let samplers = sources.try_map(|source| open_sampler(source, values, opening.surface.frame(), &tiles))?;
         let bounds = samplers.contents.iter().fold(Bounds::EMPTY, |all, sampler| all.union(sampler.bounds()));
         let plain = Arc::new(Plain::new(bounds, opening.surface)?);
-        let fields = samplers.try_map(|sampler| Ok(Arc::new(Field::new(sampler, values, &plain, opening))))?;
+        let fields = samplers.try_map(|sampler| Ok(Arc::new(Field::new(sampler, values, &plain, &tiles))))?;
         let deepest = survey(&fields.contents, is_checked)?.max(LEAST_RANGE);
         let stamp = fields.contents.iter().fold(Stamp::of(&fields.times), |stamp, field| stamp.and(&field.stamp));
         Ok(Self { stamp, bounds, deepest, values, supply: Supply::Rasters(fields), plain })
