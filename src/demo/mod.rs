@@ -24,7 +24,7 @@ use valley::Valley;
 use village::{Structure, Village};
 
 /// Tells cached copies apart. Raise it with any change to what `write` writes.
-pub(crate) const VERSION: u32 = 3;
+pub(crate) const VERSION: u32 = 4;
 
 const SCENE: &str = "scene.toml";
 
