@@ -39,11 +39,12 @@ impl Init {
         Ok(())
     }
 
-    /// Writes the demo's data to a folder of its own in `folder`, where it replaces nothing of the user's.
+    /// Writes the demo's data to `folder` if that is empty, and otherwise to a new folder in it.
     fn demo_in(&self, folder: &Path) -> Result<Document> {
         let _progress = progress("Growing the demo's valley", None);
-        let mut names = ["demo".to_owned()].into_iter().chain((2..).map(|number| format!("demo-{number}")));
-        let data = folder.join(names.find(|name| !folder.join(name).exists()).unwrap_or_default());
+        let names = [".".to_owned(), "demo".to_owned()].into_iter().chain((2..).map(|number| format!("demo-{number}")));
+        let is_empty = |path: &PathBuf| fs::read_dir(path).map_or(!path.exists(), |mut entries| entries.next().is_none());
+        let data = names.map(|name| folder.join(name).components().collect()).find(is_empty).unwrap_or_default();
         fs::create_dir_all(&data).at_path(&data)?;
         let scene = demo::write(&data)?;
         let document = Input { paths: vec![scene.clone()], settings: self.input.settings.clone() }.document()?;

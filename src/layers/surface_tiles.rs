@@ -63,7 +63,7 @@ impl Recipe for Gradients {
     }
 
     fn finest_texel(&self, region: Bounds) -> Option<Metres> {
-        Some(self.0.finest_cell(region) / 4.0)
+        Some((self.0.cell() / 4.0).min(self.0.finest_cell(region) / 2.0))
     }
 
     fn make(&self, _: TileId, texels: &Lattice) -> Result<Texels> {

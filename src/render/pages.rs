@@ -64,7 +64,7 @@ impl Pages {
             let count = shown_count(textures, &needs, format);
             match staging.patience {
                 Patience::Complete => staging.gpu.pools.borrow_mut().reserve(format, count, count + count / 4)?,
-                Patience::None => staging.gpu.pools.borrow_mut().reserve(format, count + count / 4, count * 2)?,
+                Patience::None => staging.gpu.pools.borrow_mut().reserve(format, count + count / 8, count + count / 2)?,
             }
         }
         let (window, levels) = (coverage.window.as_usizevec2(), coverage.levels);
