@@ -27,7 +27,7 @@ pub(super) fn combine_layers(pass: &Pass) -> Result<()> {
     let mut target = pass.targets.over_ground(pass.gpu, &pass.targets.color)?;
     let only = |test: DepthTest| DrawParameters { depth: Depth { test, ..Depth::default() }, ..pass.plain() };
     target.clear(pass.scissor.as_ref(), Some(pass.map.scene.background.premultiplied().into()), true, None, None);
-    if let Some(sky) = &pass.map.scene.sky {
+    if let Some(sky) = pass.map.scene.sky.as_ref().filter(|_| !pass.view.is_plan()) {
         let (view, rows) = (&pass.view, pass.view.whole_size.y as f32);
         let page_from_row = [1.0 - (view.offset.y as f32 + view.size.y as f32) / rows, 1.0 / rows];
         let own = uniform! { zenith: sky.zenith.premultiplied(), horizon: sky.horizon.premultiplied(), page_from_row: page_from_row };
