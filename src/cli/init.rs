@@ -43,7 +43,8 @@ impl Init {
     fn demo_in(&self, folder: &Path) -> Result<Document> {
         let _progress = progress("Growing the demo's valley", None);
         let names = [".".to_owned(), "demo".to_owned()].into_iter().chain((2..).map(|number| format!("demo-{number}")));
-        let is_empty = |path: &PathBuf| fs::read_dir(path).map_or(!path.exists(), |mut entries| entries.next().is_none());
+        let is_empty =
+            |path: &PathBuf| fs::read_dir(path).map_or(!path.exists(), |mut entries| entries.next().is_none());
         let data = names.map(|name| folder.join(name).components().collect()).find(is_empty).unwrap_or_default();
         fs::create_dir_all(&data).at_path(&data)?;
         let scene = demo::write(&data)?;

@@ -132,7 +132,7 @@ impl Measure {
         for mut figure in self.course.figures(&map)? {
             figure.is_closed |= self.area;
             let distance = profile_of(&map, &figure, None)?.distance();
-            let mut rows: Vec<(&str, &str, f64, fn(f64) -> String)> = vec![
+            let mut rows: Vec<Reading> = vec![
                 ("map_length", "Length on the map", distance.on_map, length_text),
                 ("ground_length", "Length over the ground", distance.over_ground, length_text),
                 ("ascent", "Ascent", distance.ascent, length_text),
@@ -172,3 +172,6 @@ impl Profile {
         pending.commit()
     }
 }
+
+/// Its key in JSON, its label, its value, and how to write that for people.
+type Reading = (&'static str, &'static str, f64, fn(f64) -> String);

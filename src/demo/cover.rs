@@ -28,7 +28,7 @@ pub(super) enum Class {
     Crops = 82,
 }
 
-pub(super) const LEGEND: [(Class, Color); 10] = [
+const LEGEND: [(Class, Color); 10] = [
     (Class::Water, Color::rgb(0x466b9f)),
     (Class::Ice, Color::rgb(0xd1def8)),
     (Class::Settlement, Color::rgb(0xd99282)),
@@ -40,6 +40,13 @@ pub(super) const LEGEND: [(Class, Color); 10] = [
     (Class::Pasture, Color::rgb(0xdcd939)),
     (Class::Crops, Color::rgb(0xab6c28)),
 ];
+
+/// A colour for each value of the class raster.
+pub(super) fn palette() -> Vec<Color> {
+    let color =
+        |value: u8| LEGEND.iter().find(|(class, _)| *class as u8 == value).map_or(Color::CLEAR, |entry| entry.1);
+    (0..=u8::MAX).map(color).collect()
+}
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Cover {

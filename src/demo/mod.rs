@@ -65,7 +65,7 @@ fn write_surveys(files: &Folder, valley: &Valley) -> Result<()> {
 fn write_cover(files: &Folder, valley: &Valley, streams: &[Stream], village: &Village) -> Result<()> {
     let (lattice, cells) = (field::lattice(cover::SPACING), cover::cover(valley, streams, village).cells);
     fill(files.raster("image.tif", &lattice, Samples::Rgb)?, &lattice, &cells, |cover| cover.color)?;
-    let classes = files.raster("cover.tif", &lattice, Samples::Byte)?;
+    let classes = files.raster("cover.tif", &lattice, Samples::Byte)?.with_palette(cover::palette());
     fill(classes, &lattice, &cells, |cover| cover.class as u8)
 }
 

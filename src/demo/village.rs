@@ -270,7 +270,7 @@ fn hairpins(valley: &Valley) -> Vec<DVec2> {
     };
     let contour = |station: Metres, height: Metres| {
         let uphill = steps(430.0, 1500.0, 1.0).map(|offset| valley.place(station, offset));
-        uphill.clone().find(|&point| height_near(point) >= height).or(uphill.last()).unwrap_or_default()
+        uphill.clone().find(|&point| height_near(point) >= height).or(uphill.clone().next_back()).unwrap_or_default()
     };
     let mut height = height_near(valley.place(TURNS[0], 450.0));
     let mut bends: Vec<DVec2> = Vec::new();

@@ -138,7 +138,7 @@ impl Piece {
             },
             texel,
             widest: breadth as f32,
-            largest: if is_interior && !element.is_building() { 0.0 } else { super::objects::size(element) as f32 },
+            largest: if is_interior && !element.is_building() { 0.0 } else { super::look::size(element) as f32 },
             has_lines: is_line,
             has_water: is_painted && style.is_water(),
             has_roundabouts,

@@ -3,8 +3,7 @@
 use super::course::Course;
 use super::element::Element;
 use super::junction::{Arm, Junction};
-use super::marks::Ribbon;
-use super::trace::{Interval, Station, overlap, without};
+use super::trace::{Interval, Ribbon, Station, overlap, without};
 use crate::space::Metres;
 
 pub(super) const HALF_LINE: Metres = 0.07;

@@ -4,10 +4,11 @@ use super::course::{Course, Stretch};
 use super::element::{Dimension, Element};
 use super::junction::Junction;
 use super::landscape::Landscape;
+use super::look::{DETAILED_TEXEL, order, tone};
 use super::markings::markings;
 use super::plane::{clipped, grain};
 use super::style::{Role, Style};
-use super::trace::{Interval, Station, Trace, overlap, without};
+use super::trace::{Interval, Ribbon, Station, Trace, overlap, without};
 use crate::color::Color;
 use crate::error::Result;
 use crate::space::{Bounds, Metres};
@@ -15,8 +16,6 @@ use glam::DVec2;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-/// From this texel on no pattern shows, and bridges are painted on the ground like the rest of their roads.
-pub(crate) const DETAILED_TEXEL: Metres = 2.0;
 /// From this texel on no road markings show.
 const MARKED_TEXEL: Metres = 1.0;
 /// From this texel on a stream is painted through a lake, where it cannot be told from it.
@@ -43,35 +42,6 @@ pub(crate) enum Figure {
         origin: DVec2,
         direction: DVec2,
     },
-}
-
-/// A band along a line.
-pub(crate) struct Ribbon {
-    pub stations: Vec<Station>,
-    /// From the line to the band's middle, to the left.
-    pub offset: Metres,
-    pub half_width: Metres,
-    /// Whether each end is round instead of square.
-    pub caps: [bool; 2],
-}
-
-/// Verges lie half a stage below their features, and markings half a stage above.
-pub(super) fn order(element: &Element) -> [f64; 2] {
-    let stage = match element.style.kind {
-        Role::Cover => 0.0,
-        Role::River | Role::Lake => 2.0,
-        Role::Way => 4.0,
-        Role::Building => 6.0,
-    };
-    // Small areas lie on large ones, and wide roads on narrow ones.
-    [
-        stage,
-        if element.dimension == Dimension::Area {
-            -element.bounds.size().element_product()
-        } else {
-            element.traits.width
-        },
-    ]
 }
 
 struct Sheet {
@@ -218,18 +188,6 @@ fn painted_stretches(line: &Element, course: &Course) -> Vec<Stretch> {
         abuts,
     };
     course.stretches.iter().map(longer).collect()
-}
-
-/// An area's own shade of its style's colour.
-pub(super) fn tone(area: &Element) -> Color {
-    let [light, warmth] = [1, 2].map(|salt| (area.style.variation * (2.0 * area.chance(salt) - 1.0)) as f32);
-    let [red, green, blue, alpha] = area.style.color.to_unit();
-    Color::from_unit([
-        red * (1.0 + light + 0.6 * warmth),
-        green * (1.0 + light),
-        blue * (1.0 + light - 0.2 * warmth),
-        alpha,
-    ])
 }
 
 /// Drops the stations that lie within a texel or so of the one before.

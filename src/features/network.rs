@@ -53,7 +53,8 @@ impl Network {
         }
         network.exchange(&removed, &added);
 
-        let pinned = systems::solve(&network, removed.iter().chain(&added), ground)?;
+        let lines_beside = |element: &Arc<Element>| network.neighbours(element, |summary| summary.has_lines);
+        let pinned = systems::solve(lines_beside, removed.iter().chain(&added), ground)?;
         let (stale, fresh): (Vec<_>, Vec<_>) = pinned.into_iter().unzip();
         for element in &fresh {
             let parts = network.features.get_mut(&element.id).into_iter().flatten();
@@ -116,7 +117,7 @@ impl Network {
         let mut near: Vec<_> =
             elements.iter().filter_map(|element| Some((element.distance(point, reach)?, element))).collect();
         near.sort_by(|(near, a), (far, b)| {
-            let ([stage_a, rank_a], [stage_b, rank_b]) = (super::marks::order(a), super::marks::order(b));
+            let ([stage_a, rank_a], [stage_b, rank_b]) = (super::look::order(a), super::look::order(b));
             stage_b.total_cmp(&stage_a).then(near.total_cmp(far)).then(rank_b.total_cmp(&rank_a)).then(b.id.cmp(&a.id))
         });
         let mut seen = rustc_hash::FxHashSet::default();

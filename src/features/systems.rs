@@ -3,7 +3,6 @@
 use super::element::{Element, Lie, Pin};
 use super::ground::Ground;
 use super::junction::{Junction, junctions};
-use super::network::Network;
 use crate::error::Result;
 use crate::space::Metres;
 use rayon::prelude::*;
@@ -19,12 +18,12 @@ const RELAXATIONS: usize = 400;
 
 /// The elements whose pins change because of `changed`, each as it was and as it is to be.
 pub(super) fn solve<'a>(
-    network: &Network,
+    lines_beside: impl Fn(&Arc<Element>) -> Vec<Arc<Element>> + Sync,
     changed: impl Iterator<Item = &'a Arc<Element>>,
     ground: &dyn Ground,
 ) -> Result<Vec<(Arc<Element>, Arc<Element>)>> {
     let kin = |element: &Arc<Element>| {
-        let mut near = network.neighbours(element, |summary| summary.has_lines);
+        let mut near = lines_beside(element);
         near.retain(|other| if element.is_stream() { other.is_stream() } else { other.is_bridge() });
         near
     };

@@ -155,3 +155,13 @@ pub(super) fn without(whole: Interval, gaps: impl IntoIterator<Item = Interval>)
 pub(super) fn overlap(a: Interval, b: Interval) -> Option<Interval> {
     Some([a[0].max(b[0]), a[1].min(b[1])]).filter(|[from, to]| to - from > 1e-3)
 }
+
+/// A band along a line.
+pub(crate) struct Ribbon {
+    pub stations: Vec<Station>,
+    /// From the line to the band's middle, to the left.
+    pub offset: Metres,
+    pub half_width: Metres,
+    /// Whether each end is round instead of square.
+    pub caps: [bool; 2],
+}

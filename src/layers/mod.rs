@@ -34,7 +34,7 @@ pub(crate) mod viewshed;
 mod worksheet;
 
 pub(crate) use guess::{layer_for_file, scene_for_files};
-pub(crate) use layer::{Layer, LayerType, Legend, Opening, Stage, Sun, Swatch};
+pub(crate) use layer::{LayerType, Legend, Opening, Sun, Swatch};
 pub(crate) use lens::Lens;
 pub(crate) use library::Library;
 pub(crate) use map::{Map, StackedLayer};

@@ -1,6 +1,7 @@
 //! One OpenGL context, and the caches that every picture drawn with it shares.
 
-use super::pool::Pools;
+pub(crate) use super::gl_result::GlResult;
+use super::pool::{Pools, SLOT_BITS};
 use super::relay::relayed;
 use crate::error::{Error, Result};
 use crate::layers::PALETTE_COLORS;
@@ -12,13 +13,10 @@ use glium::{Api, CapabilitiesSource, Program, Version};
 use rustc_hash::FxHashMap;
 use std::any::{Any, TypeId};
 use std::cell::{Cell, RefCell};
-use std::fmt::Debug;
 use std::rc::Rc;
 
 /// The root of the quadtree is this many bits wide in shaders.
 pub(super) const ADDRESS_BITS: u32 = 30;
-/// Of a page table's entry, for the tile's slot. The rest hold its level.
-pub(super) const SLOT_BITS: u32 = 11;
 /// The depth of a pixel that shows no terrain.
 pub(super) const NO_GROUND: f32 = 1e9;
 const VERSION: &str = "#version 330 core\n";
@@ -174,18 +172,4 @@ pub(crate) fn no_opengl(cause: impl std::fmt::Display) -> Error {
     Error::new(format!("no usable OpenGL 3.3: {cause}")).mend(
         "update the graphics driver, or install Mesa (on Debian and Ubuntu: libegl1, libegl-mesa0 and libgl1-mesa-dri)",
     )
-}
-
-/// Turns glium's many errors into ours.
-pub(crate) trait GlResult<T> {
-    fn gl(self) -> Result<T>;
-}
-
-impl<T, E: Debug> GlResult<T> for Result<T, E> {
-    fn gl(self) -> Result<T> {
-        self.map_err(|error| {
-            Error::new(format!("OpenGL failed: {error:?}"))
-                .mend("try a smaller picture, fewer layers or a newer graphics driver")
-        })
-    }
 }

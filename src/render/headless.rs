@@ -45,7 +45,14 @@ fn on_device() -> Attempt<Offscreen> {
         offscreen.activate()?;
         Ok(offscreen)
     };
-    devices.iter().fold(Err("there is no EGL device".into()), |opened, device| opened.or_else(|_| open(device)))
+    let mut cause = "there is no EGL device".into();
+    for device in &devices {
+        match open(device) {
+            Ok(offscreen) => return Ok(offscreen),
+            Err(error) => cause = error,
+        }
+    }
+    Err(cause)
 }
 
 #[cfg(target_vendor = "apple")]

@@ -12,6 +12,7 @@ mod damage;
 mod features;
 mod frame;
 pub(crate) mod furniture;
+mod gl_result;
 mod gpu;
 mod ground;
 mod headless;

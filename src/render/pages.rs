@@ -1,8 +1,8 @@
 //! The page table of one view: for each texture and each covered tile, the best tile that is on the GPU.
 
 use super::coverage::{Coverage, LevelRule};
-use super::gpu::{GlResult, Gpu, SLOT_BITS};
-use super::pool::{MOST_SLOTS, Slot, layer_target};
+use super::gpu::{GlResult, Gpu};
+use super::pool::{MOST_SLOTS, SLOT_BITS, Slot, layer_target};
 use super::shot::Patience;
 use super::stack::StackTexture;
 use super::step::{Staging, Step};
@@ -64,7 +64,9 @@ impl Pages {
             let count = shown_count(textures, &needs, format);
             match staging.patience {
                 Patience::Complete => staging.gpu.pools.borrow_mut().reserve(format, count, count + count / 4)?,
-                Patience::None => staging.gpu.pools.borrow_mut().reserve(format, count + count / 8, count + count / 2)?,
+                Patience::None => {
+                    staging.gpu.pools.borrow_mut().reserve(format, count + count / 8, count + count / 2)?
+                }
             }
         }
         let (window, levels) = (coverage.window.as_usizevec2(), coverage.levels);

@@ -1,6 +1,6 @@
 //! The texture tiles on the GPU: one array texture for each format, with a tile in each of its layers.
 
-use super::gpu::{GlResult, SLOT_BITS};
+use super::gl_result::GlResult;
 use crate::error::Result;
 use crate::layers::{Format, Texels};
 use crate::space::{TILE_SIDE, TileId};
@@ -15,6 +15,8 @@ use std::ffi::c_void;
 use std::rc::Rc;
 
 const SIDE: u32 = TILE_SIDE as u32;
+/// Of a page table's entry, for the tile's slot. The rest hold its level.
+pub(super) const SLOT_BITS: u32 = 11;
 /// Every driver in use has array textures this deep, though OpenGL 3.3 promises fewer.
 pub(super) const MOST_SLOTS: usize = 1 << SLOT_BITS;
 

@@ -1,7 +1,6 @@
 //! A value of a scene together with where it was written, so that errors can point at the line.
 
 use super::key_path::{KeyPath, position};
-use super::keys::{Key, Setting};
 use crate::error::{Error, Result};
 use serde_json::{Map, Value};
 use std::fmt::Display;
@@ -32,10 +31,6 @@ impl Entry {
         let value = json_from_toml(parse_toml(text, file)?.as_item());
         let origin = Origin { file: file.map(Path::to_owned), folder: folder.to_owned(), text: text.to_owned() };
         Ok(Self { value, path: KeyPath::default(), origin: Arc::new(origin) })
-    }
-
-    pub fn read<T: Setting>(&self) -> Result<T> {
-        T::read(self)
     }
 
     /// Another value in the same place.
@@ -69,18 +64,6 @@ impl Entry {
         let (literal, portable) =
             (self.origin.folder.join(written), self.origin.folder.join(written.replace('\\', "/")));
         if literal == portable || literal.exists() { literal } else { portable }
-    }
-
-    pub fn reject_unknown(&self, keys: &[Key]) -> Result<()> {
-        let Some(unknown) = self.table()?.keys().find(|name| keys.iter().all(|key| key.name != *name)) else {
-            return Ok(());
-        };
-        let names: Vec<_> = keys.iter().map(|key| key.name).collect();
-        let mend = match nearest(unknown, names.iter().copied()) {
-            Some(near) => format!("the nearest known key is `{near}`; the keys here are {}", names.join(", ")),
-            None => "no keys belong here".to_owned(),
-        };
-        Err(self.key(unknown).error(format!("unknown key `{unknown}`")).mend(mend))
     }
 
     /// An error at this entry's line, or at that of the nearest table around it that the file has.

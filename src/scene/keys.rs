@@ -1,6 +1,6 @@
 //! How the keys of a table are declared.
 
-use super::entry::Entry;
+use super::entry::{Entry, nearest};
 use crate::error::Result;
 use serde_json::Value;
 
@@ -87,6 +87,24 @@ pub(crate) trait Setting: Sized {
             Some(absent) if entry.value.is_null() => Ok(absent),
             _ => Self::read(&entry),
         }
+    }
+}
+
+impl Entry {
+    pub fn read<T: Setting>(&self) -> Result<T> {
+        T::read(self)
+    }
+
+    pub fn reject_unknown(&self, keys: &[Key]) -> Result<()> {
+        let Some(unknown) = self.table()?.keys().find(|name| keys.iter().all(|key| key.name != *name)) else {
+            return Ok(());
+        };
+        let names: Vec<_> = keys.iter().map(|key| key.name).collect();
+        let mend = match nearest(unknown, names.iter().copied()) {
+            Some(near) => format!("the nearest known key is `{near}`; the keys here are {}", names.join(", ")),
+            None => "no keys belong here".to_owned(),
+        };
+        Err(self.key(unknown).error(format!("unknown key `{unknown}`")).mend(mend))
     }
 }
 

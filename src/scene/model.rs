@@ -10,15 +10,13 @@ use super::layer::LayerKeys;
 use super::lens::LensKeys;
 use super::timeline::Timeline;
 use super::values::Moment;
+use super::version::check_version;
 use super::viewpoint::Viewpoint;
 use crate::color::Color;
 use crate::error::Result;
 use crate::formats::Source;
 use crate::space::{Metres, Pixels};
 use serde_json::Value;
-
-/// Of scene files, presets and styles.
-pub(crate) const FORMAT_VERSION: u32 = 1;
 
 keys! {
     /// The top of a scene file.
@@ -216,17 +214,6 @@ impl Scene {
             items(view.key("lenses")).into_iter().try_for_each(|name| check(name, "lens", &lenses))?;
         }
         items(self.entry.key("timeline").key("keys")).iter().try_for_each(|key| check(key.key("view"), "view", &views))
-    }
-}
-
-pub(crate) fn check_version(file: &Entry) -> Result<()> {
-    let version = file.key("version");
-    match version.value.as_u64() {
-        Some(number) if number > u64::from(FORMAT_VERSION) => Err(version
-            .error(format!("this file is of version {number}, and this program reads up to version {FORMAT_VERSION}"))
-            .mend("update Orolens")),
-        Some(0) => Err(version.expected(FORMAT_VERSION)),
-        _ => Ok(()),
     }
 }
 

@@ -1,7 +1,7 @@
 //! Ready-made layers: the files of `layers/`, or the user's own.
 
 use super::entry::Entry;
-use super::model::check_version;
+use super::version::check_version;
 use crate::error::Result;
 use crate::formats::text;
 use serde_json::{Map, Value};

@@ -28,6 +28,7 @@ impl TileId {
     }
 
     /// This tile, then its parent, and so on to the root.
+    #[cfg(test)]
     pub fn lineage(self) -> impl Iterator<Item = Self> {
         std::iter::successors(Some(self), |tile| tile.parent())
     }

@@ -112,14 +112,10 @@ fn the_skyline_is_within_the_stated_error_of_the_true_one() {
             studio.render(&format!("scene.toml {} --samples 1 --set quality.geometry_error={limit}", camera.options()));
         let stated = picture.stat("geometry_error_px");
         assert!(stated <= limit, "{stated} px is over {limit}");
-        for column in 160..480 {
+        for (column, expected) in skyline.iter().enumerate().take(480).skip(160) {
             let top = (0..400).find(|row| picture.at(column, *row) != MAGENTA).unwrap() as f64;
             // A pixel is whole, and the skyline slopes across it.
-            assert!(
-                (top - skyline[column]).abs() <= stated + 1.0,
-                "{top} is not {} in column {column}",
-                skyline[column]
-            );
+            assert!((top - expected).abs() <= stated + 1.0, "{top} is not {} in column {column}", expected);
         }
         triangles.push(picture.stat("triangles"));
     }

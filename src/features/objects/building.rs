@@ -4,7 +4,7 @@ use super::Site;
 use crate::color::Color;
 use crate::error::Result;
 use crate::features::element::{Element, Lie};
-use crate::features::marks::tone;
+use crate::features::look::tone;
 use crate::features::plane::{self, EVERYWHERE, cut, sides, triangles};
 use crate::features::style::Roof;
 use crate::space::{Bounds, Metres};

@@ -9,10 +9,10 @@ mod models;
 pub(crate) use mesh::{Instance, Mesh, MeshVertex};
 pub(crate) use models::Model;
 
-use super::element::Element;
 use super::ground::Ground;
 use super::index::Summary;
 use super::landscape::Landscape;
+use super::look::{BRIDGE_SIZE, LEAST_SIZE};
 use crate::color::Color;
 use crate::error::Result;
 use crate::space::{Bounds, Metres};
@@ -21,11 +21,6 @@ use glam::{DVec2, DVec3};
 
 /// Below this grain, objects get their small parts.
 const FINE_GRAIN: Metres = 0.75;
-/// An object smaller than this many times the grain is left out.
-const LEAST_SIZE: f64 = 1.5;
-/// Bridges count as this large, so that they show until their roads are painted across the water instead.
-const BRIDGE_SIZE: Metres = 3.0 * LEAST_SIZE * super::DETAILED_TEXEL;
-
 /// The objects of one layer in one region.
 pub(crate) struct Objects {
     /// Bridges and buildings.
@@ -43,19 +38,6 @@ struct Site<'a> {
     region: Bounds,
     grain: Metres,
     objects: Objects,
-}
-
-/// Of the largest object that an element may have; 0 if it has none.
-pub(super) fn size(element: &Element) -> Metres {
-    let style = &element.style;
-    let plants = if style.trees > 0.0 { style.tree_height } else { style.hedge * 2.0 };
-    if !style.objects || element.is_tunnel() {
-        0.0
-    } else if element.is_building() {
-        element.bounds.size().max_element().max(element.traits.height)
-    } else {
-        plants.max(if element.is_way() { BRIDGE_SIZE } else { 0.0 })
-    }
 }
 
 impl Landscape {

@@ -114,8 +114,7 @@ pub(super) struct Styles {
     vectors: Arc<Vectors>,
     /// Without a disk or workers of its own: rules only keep their ramps in it.
     library: Arc<Library>,
-    /// By the styles that apply, the most basic first, and whether the layer's keys lie on top.
-    stylists: Mutex<FxHashMap<(Vec<String>, bool), Arc<Stylist<StyleKeys>>>>,
+    stylists: Mutex<FxHashMap<Cascade, Arc<Stylist<StyleKeys>>>>,
     /// By the address of what the rules gave, which the stylists keep alive.
     known: Mutex<FxHashMap<usize, (Ruled, Arc<Style>)>>,
     fields: AttributeFields,
@@ -246,3 +245,6 @@ fn swatch(style: &Style) -> Swatch {
         Role::Lake | Role::Building | Role::Cover => Swatch::Area { fill: style.color, outline: casing },
     }
 }
+
+/// The styles that apply, the most basic first, and whether the layer's keys lie on top.
+type Cascade = (Vec<String>, bool);

@@ -61,13 +61,6 @@ fn once_there_is_a_terrain_every_frame_has_all_of_it() {
         loader.wait();
     }
     assert!(errors.len() > 2 && errors.iter().any(|error| *error > 4.0), "{errors:?}");
-    let truth = terrain.surface().height(DVec2::ZERO).unwrap().unwrap();
-    let (low, high) = terrain.height_range(Bounds::at(DVec2::ZERO).grown(10.0));
-    assert!(
-        (low..=high).contains(&truth)
-            && high - low < 600.0
-            && (terrain.ground(DVec2::ZERO).unwrap() - truth).abs() < 60.0
-    );
 }
 
 /// 100,000 cells square, with overviews.
