@@ -5,6 +5,7 @@ mod bench;
 mod cache;
 mod export;
 mod flood;
+mod heap;
 mod info;
 mod init;
 mod input;
@@ -96,6 +97,7 @@ impl Arguments {
 
 /// The `orolens` program. It is public for the binary's sake alone.
 pub fn run_command_line() -> ExitCode {
+    heap::tune();
     let arguments = Arguments::parse();
     warnings::listen(|warning| terminal::note(format!("warning: {warning}")));
     match arguments.run() {

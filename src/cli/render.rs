@@ -42,8 +42,14 @@ impl Render {
         });
         let ((map, shot), gpu) = (self.stage(map?)?, gpu?);
         self.picture.stats.iter().chain([&self.output]).try_for_each(|output| self.input.protect(&map, output))?;
-        let still = Still::new(&gpu, &map, shot, self.picture.tile);
+        let mut still = Still::new(&gpu, &map, shot, self.picture.tile);
         let progress = progress("Drawing", Some(still.pieces().into()).filter(|pieces| *pieces > 1));
+        if still.pieces() == 1 {
+            // What the tiles were made from gives its room to the picture.
+            still.load(&map)?;
+            map.stage.tiles.forget_unused();
+            super::heap::shrink();
+        }
         let mut printing = still.into_file(&map, file, self.picture.dpi());
         while !printing.advance(&map)? {
             progress.inc(1);

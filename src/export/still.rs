@@ -73,6 +73,11 @@ impl Still {
         self.canvas.prefetch(map, &self.next_shot())
     }
 
+    /// Waits until the next piece has all its tiles.
+    pub fn load(&mut self, map: &Map) -> Result<()> {
+        self.canvas.load(map, &self.next_shot()).map(drop)
+    }
+
     /// Draws the next piece into memory, and gives the whole picture after the last.
     pub fn gather(&mut self, map: &Map) -> Result<Option<Grid<[u8; 4]>>> {
         match self.draw_piece(map)? {

@@ -63,7 +63,7 @@ impl Pages {
         for format in Format::ALL {
             let count = shown_count(textures, &needs, format);
             match staging.patience {
-                Patience::Complete => staging.gpu.pools.borrow_mut().reserve(format, count, count + count / 4)?,
+                Patience::Complete => staging.gpu.pools.borrow_mut().reserve(format, count, count + count / 8)?,
                 Patience::None => {
                     staging.gpu.pools.borrow_mut().reserve(format, count + count / 8, count + count / 2)?
                 }

@@ -82,6 +82,10 @@ impl Memory {
         Ok(tile)
     }
 
+    pub fn forget_unused(&self) {
+        self.state.lock().shrink_to(0);
+    }
+
     pub fn forget(&self, key: TileKey) {
         self.state.lock().remove(key);
     }

@@ -77,6 +77,11 @@ impl Tiles {
         self.0.memory.forget(TileKey::new(producer, tile));
     }
 
+    /// Frees every tile that nothing holds.
+    pub fn forget_unused(&self) {
+        self.0.memory.forget_unused();
+    }
+
     pub fn store(&self) -> &Store {
         &self.0.store
     }

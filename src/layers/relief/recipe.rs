@@ -113,6 +113,6 @@ impl Recipe for Shading {
     }
 
     fn is_worth_storing(&self) -> bool {
-        matches!(self.lighting, Lighting::Shadow { .. } | Lighting::SkyView { .. })
+        matches!(self.lighting, Lighting::Shadow { .. } | Lighting::SkyView { .. } | Lighting::Swiss(_))
     }
 }
