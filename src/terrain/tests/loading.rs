@@ -1,7 +1,7 @@
 //! What is read and made, and when; and that none of it shows in a complete selection.
 
 use super::fixtures::*;
-use crate::space::{Bounds, Camera, TileId, View};
+use crate::space::{Camera, TileId, View};
 use crate::terrain::{Detail, Selection, Surface, Terrain};
 use crate::tiles::{Loader, Stamp, Store, Tiles};
 use glam::{DVec2, UVec2, dvec2, dvec3, uvec2};
