@@ -31,7 +31,7 @@ impl Dock {
             if !std::mem::replace(&mut self.is_built, true) {
                 build(ui, root, xy(area.size()), &panels);
             }
-            let _tabs = ui.push_style_var(StyleVar::FramePadding([px(ui, 10.0), px(ui, 6.0)]));
+            let _tabs = ui.push_style_var(StyleVar::FramePadding([px(ui, 7.0), px(ui, 6.0)]));
             submit(root)
         });
         let raised = host.workspace.arrangement.raised.take().map(|title| (title, RAISING_FRAMES));

@@ -25,7 +25,7 @@ pub(super) fn show(ui: &Ui, session: &mut Session, workspace: &mut Workspace) {
     widgets::heading(
         ui,
         &match session.selected.len() {
-            1 => format!("A feature of {}", found.address.layer),
+            1 => format!("A feature of “{}”", found.address.layer),
             count => format!("{count} features"),
         },
     );

@@ -2,7 +2,7 @@
 
 use super::session::{consult, edit};
 use super::snap;
-use super::trace::place;
+use super::trace::{longest_reach, place};
 use crate::app::kit::{Tool, ToolInfo};
 use crate::app::sight::{Gesture, Marks, Pointer};
 use crate::app::ui::icons::Icon;
@@ -68,7 +68,7 @@ impl Tool for Roundabout {
     fn pointer(&mut self, pointer: &Pointer, workspace: &mut Workspace) -> bool {
         match (pointer.gesture, &self.crossing) {
             (Gesture::Hover, _) => {
-                let reach = (2.0 * pointer.reach()).max(self.radius);
+                let reach = (2.0 * longest_reach(pointer)).max(self.radius);
                 self.crossing = place(pointer).and_then(|at| consult(workspace, |sheet| crossing(sheet, at, reach)));
             }
             (Gesture::Press, Some((center, layer))) => self.toggle(*center, layer, workspace),

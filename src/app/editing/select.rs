@@ -4,7 +4,7 @@ use super::commands::{COMMANDS, DELETE};
 use super::outlines::{MOST_WITH_NODES, draw_nodes, draw_shape};
 use super::session::{Session, Shared, consult, edit};
 use super::snap;
-use super::trace::place;
+use super::trace::{longest_reach, place};
 use crate::app::kit::{Tool, ToolInfo};
 use crate::app::sight::{Gesture, Marks, Pointer};
 use crate::app::ui::icons::Icon;
@@ -24,9 +24,6 @@ pub(super) const INFO: ToolInfo = ToolInfo {
     shortcut: Shortcut::key(Key::E),
     group: "vectors",
 };
-
-/// Ground that is seen at a grazing angle is up to this many times longer to a pixel than it is wide.
-const FORESHORTENING: f64 = 10.0;
 
 /// What lies under the pointer.
 #[derive(Clone)]
@@ -257,7 +254,9 @@ fn target(pointer: &Pointer, at: DVec2, session: &Session, sheet: &Worksheet) ->
             dots.extend(tips.map(|(tip, side)| (tip, Target::Handle(found.clone(), place, side, tip))));
         }
     }
-    dots.retain(|(point, _)| point.distance(at) < FORESHORTENING * reach && pointer.touches(sight.on_ground(*point)));
+    // Ground that falls away from the eye is grazed more than level ground.
+    let farthest = 3.0 * longest_reach(pointer);
+    dots.retain(|(point, _)| point.distance(at) < farthest && pointer.touches(sight.on_ground(*point)));
     let away =
         |point: DVec2| sight.view.project(sight.on_ground(point)).map_or(0.0, |pixel| pixel.distance(pointer.pixel));
     let dot = dots.into_iter().min_by(|a, b| away(a.0).total_cmp(&away(b.0))).map(|(_, target)| target);

@@ -1,7 +1,7 @@
 //! Snapping to other features, and making junctions of it.
 
 use super::session::consult;
-use super::trace::place;
+use super::trace::{longest_reach, place};
 use crate::app::sight::{Marks, Pointer};
 use crate::app::ui::{px, theme};
 use crate::app::workspace::Workspace;
@@ -18,13 +18,14 @@ const SEARCH: Metres = 1.0;
 /// The nearest node within the pointer's reach, or else the nearest place on a line. Lines do not snap to areas, and
 /// Ctrl stops all snapping.
 pub(super) fn snapped(pointer: &Pointer, is_area: bool, except: &[Address], workspace: &Workspace) -> Option<DVec2> {
-    let (point, reach) = (place(pointer).filter(|_| !pointer.control)?, pointer.reach());
+    let (point, reach) = (place(pointer).filter(|_| !pointer.control)?, longest_reach(pointer));
     let mut near = consult(workspace, |sheet| sheet.near(point, reach));
     near.retain(|found| !except.contains(&found.address) && (is_area || !found.feature.shape.is_closed()));
     let shapes = || near.iter().map(|found| &found.feature.shape);
     let nodes = shapes().flat_map(|shape| shape.anchors()).map(|anchor| anchor.point);
-    nearest(nodes, point, reach)
-        .or_else(|| nearest(shapes().filter_map(|shape| Some(shape.nearest(point)?.point)), point, reach))
+    let spots = shapes().filter_map(|shape| Some(shape.nearest(point)?.point));
+    let is_touched = |near: &DVec2| near.distance(point) <= reach && pointer.touches(pointer.sight.on_ground(*near));
+    nearest(nodes.filter(is_touched), point, reach).or_else(|| nearest(spots.filter(is_touched), point, reach))
 }
 
 pub(super) fn nearest(points: impl Iterator<Item = DVec2>, to: DVec2, reach: Metres) -> Option<DVec2> {

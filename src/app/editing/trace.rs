@@ -141,6 +141,11 @@ pub(super) fn place(pointer: &Pointer) -> Option<DVec2> {
     (pointer.ground.is_some() || pointer.sight.is_plan).then(|| pointer.point().truncate())
 }
 
+/// How far on the ground a thing may be and still be under the pointer, which is farther where the view grazes it.
+pub(super) fn longest_reach(pointer: &Pointer) -> Metres {
+    pointer.reach() / pointer.sight.view.ray(pointer.pixel).direction.normalize().z.abs().max(0.1)
+}
+
 pub(super) fn polyline(path: &[Anchor], is_closed: bool, tolerance: Metres) -> Vec<DVec2> {
     flatten(path, is_closed, tolerance.max(0.005), Bounds { min: DVec2::NEG_INFINITY, max: DVec2::INFINITY })
 }
@@ -150,7 +155,13 @@ pub(super) fn chosen_by_digit<T: Copy>(ui: &Ui, choices: &[T]) -> Option<T> {
     DIGITS.iter().zip(choices).find(|(key, _)| Shortcut::key(**key).is_pressed(ui)).map(|(_, choice)| *choice)
 }
 
+/// Curved, it is smooth at every point but its ends.
 fn through(points: &[DVec2], is_closed: bool, is_curved: bool) -> Vec<Anchor> {
     let vertices: Vec<_> = points.iter().map(|point| point.extend(f64::NAN)).collect();
-    fit(&vertices, is_closed, if is_curved { f64::INFINITY } else { 0.0 })
+    let mut path = fit(&vertices, is_closed, 0.0);
+    let (count, ends) = (path.len(), usize::from(!is_closed));
+    for at in (ends..count.saturating_sub(ends)).filter(|_| is_curved) {
+        path[at] = path[at].smooth_between(path[(at + count - 1) % count].point, path[(at + 1) % count].point);
+    }
+    path
 }

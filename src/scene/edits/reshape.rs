@@ -32,6 +32,12 @@ impl Anchor {
         self.before == DVec2::ZERO && self.after == DVec2::ZERO
     }
 
+    /// With handles in line, each a third as long as the way to its neighbour.
+    pub fn smooth_between(self, previous: DVec2, next: DVec2) -> Self {
+        let third = (next - previous).normalize_or_zero() / 3.0;
+        Self { before: -third * self.point.distance(previous), after: third * self.point.distance(next), ..self }
+    }
+
     pub fn handle(&self, side: Side) -> DVec2 {
         if side == Side::Before { self.before } else { self.after }
     }
@@ -137,9 +143,10 @@ impl Shape {
             let last = path.len() - 1;
             let before = at.checked_sub(1).unwrap_or(if is_closed { last } else { 0 });
             let after = if is_closed { (at + 1) % path.len() } else { last.min(at + 1) };
-            let (arriving, leaving) = (node - path[before].point, path[after].point - node);
-            let third = if path[at].is_corner() { (arriving + leaving).normalize_or_zero() / 3.0 } else { DVec2::ZERO };
-            (path[at].before, path[at].after) = (-third * arriving.length(), third * leaving.length());
+            path[at] = match path[at].is_corner() {
+                true => path[at].smooth_between(path[before].point, path[after].point),
+                false => Anchor { before: DVec2::ZERO, after: DVec2::ZERO, ..path[at] },
+            };
         }
     }
 

@@ -106,9 +106,11 @@ fn brushes_sketches_and_areas_shape_the_ground_and_a_swipe_shows_it_as_it_was() 
     let steps = ["Raise ground", "Sketch basin", "Draw building", "Draw overlay area", "Compare the ground"];
     assert_eq!(desktop.history(), steps);
 
+    // A smooth side of the square bulges by three quarters of what its handles do.
+    let shore = 60.0 - 0.75 * 140.0 / 3.0 * std::f64::consts::FRAC_1_SQRT_2;
     // The first height of a brush is about a cell, and of a sketch about four, rounded down.
     let found = heights(&studio, [[100.0, 330.0], [290.0, 130.0], [80.0, 65.0], [80.0, 95.0]]);
-    assert_near(&found, &[slope(0.0, 330.0) + 2.0, slope(0.0, 60.0) - 10.0, found[3], found[2]], 0.3);
+    assert_near(&found, &[slope(0.0, 330.0) + 2.0, slope(0.0, shore) - 10.0, found[3], found[2]], 0.3);
     let answers = studio.probe("scene.toml", [[290.0, 130.0], [300.0, 300.0]]);
     assert_near(&[answers[0]["layers"]["ground before"].as_f64().unwrap()], &[slope(0.0, 130.0)], 0.01);
     assert!(answers[0]["layers"]["shapes"].is_null() && answers[1]["layers"]["shapes"].is_object());
