@@ -96,7 +96,7 @@ impl Flight {
 
     /// Times each of its edits in the first camera's view and in a plan of the same place.
     pub fn replay_edits(&self, gpu: &Rc<Gpu>, map: &Map) -> Result<Value> {
-        replay(gpu, map, self.shot(&self.stops[0], map)?, &self.edits)
+        replay(gpu, map, &self.shot(&self.stops[0], map)?, &self.edits)
     }
 
     fn shot(&self, stop: &Stop, map: &Map) -> Result<Shot> {

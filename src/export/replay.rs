@@ -48,30 +48,33 @@ impl Edit {
     }
 }
 
-/// A list for each measure, with an entry for each edit. `frame_ms` is for both views with nothing left to load.
-pub(super) fn replay(gpu: &Rc<Gpu>, map: &Map, shot: Shot, edits: &[Edit]) -> Result<Value> {
+/// A list for each measure, with an entry for each edit. `frame_ms` is for drawing both views with nothing to load.
+pub(super) fn replay(gpu: &Rc<Gpu>, map: &Map, shot: &Shot, edits: &[Edit]) -> Result<Value> {
     let (camera, size) = (shot.view.camera, shot.view.size);
     let extent = Bounds::at(camera.target.truncate()).grown(camera.eye.distance(camera.target) / 2.0);
     let plan = Camera::plan(extent, map.volume.min.z, f64::from(size.x) / f64::from(size.y));
-    let shots = [Shot::new(map.view(plan, size), shot.samples), shot];
-    let mut views = shots.map(|shot| (Canvas::new(gpu, &map.stage.tiles), shot));
-    let mut show = |map: &Map| -> Result<()> {
-        views.iter_mut().try_for_each(|(canvas, shot)| canvas.draw(map, shot, Patience::Complete).map(drop))?;
+    let mut views = [camera, plan].map(|camera| (Canvas::new(gpu, &map.stage.tiles), camera));
+    // A view that has not changed is not drawn again, so a plain frame has the cameras move by a hair.
+    let mut show = |map: &Map, hair: Metres| -> Result<()> {
+        for (canvas, camera) in &mut views {
+            (camera.eye.x, camera.target.x) = (camera.eye.x + hair, camera.target.x + hair);
+            canvas.draw(map, &Shot::new(map.view(*camera, size), shot.samples), Patience::Complete)?;
+        }
         gpu.finish();
         Ok(())
     };
     let mut map = map.reopen(Scene::clone(&map.scene))?;
-    show(&map)?;
+    show(&map, 0.0)?;
     let since = |start: Instant| start.elapsed().as_secs_f64() * 1000.0;
     let mut report = json!({ "open_ms": [], "shown_ms": [], "frame_ms": [], "tiles_made": [], "bytes_uploaded": [] });
     for edit in edits {
         let (start, made, uploaded) = (Instant::now(), map.stage.tiles.made(), gpu.bytes_uploaded());
         map = edit.applied_to(&map)?;
         let open_ms = since(start);
-        show(&map)?;
+        show(&map, 0.0)?;
         let (shown_ms, start) = (since(start), Instant::now());
         let work = [json!(map.stage.tiles.made() - made), json!(gpu.bytes_uploaded() - uploaded)];
-        show(&map)?;
+        show(&map, 0.001)?;
         let measures = [open_ms, shown_ms, since(start)].map(Value::from).into_iter().chain(work);
         let lists =
             report.as_object_mut().into_iter().flat_map(|lists| lists.values_mut().filter_map(Value::as_array_mut));

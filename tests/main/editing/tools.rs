@@ -114,6 +114,9 @@ fn brushes_sketches_and_areas_shape_the_ground_and_a_swipe_shows_it_as_it_was() 
     let answers = studio.probe("scene.toml", [[290.0, 130.0], [300.0, 300.0]]);
     assert_near(&[answers[0]["layers"]["ground before"].as_f64().unwrap()], &[slope(0.0, 130.0)], 0.01);
     assert!(answers[0]["layers"]["shapes"].is_null() && answers[1]["layers"]["shapes"].is_object());
+    desktop.press("ctrl+l");
+    desktop.enter("shapes");
+    assert!(studio.tool("ogrinfo", "-al shapes.gpkg").contains("POLYGON"));
     desktop.press("g");
     assert_eq!(desktop.pane(0).layers, ["drawn", "shapes"]);
 }
