@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import statistics
+import sys
 
 import rivals
 from harness import Bench, Row
@@ -23,7 +24,7 @@ def gdal_pyramids_seconds(bench: Bench) -> float:
 
 def measure(bench: Bench) -> list[Row]:
     workload = bench.workload()
-    stills = {name: rivals.run(bench, rival, "still") for rival, name in RIVALS.items()}
+    stills = {name: bench.median(lambda: rivals.run(bench, rival, "still")) for rival, name in RIVALS.items()}
     frames = {name: statistics.median(rivals.frame_ms(bench, rival)) for rival, name in RIVALS.items()}
     quickest = min(stills, key=lambda name: stills[name].seconds)
     lightest = min(stills, key=lambda name: stills[name].peak_mb)
@@ -40,6 +41,8 @@ def measure(bench: Bench) -> list[Row]:
     def faster(work: str, seconds: float, goal: float) -> Row:
         return Row(f"{work}, times as fast", f"{seconds:.2f} s; {quickest} {their_still:.2f} s", their_still / seconds, "at least", goal)
 
+    for name in RIVALS.values():
+        print(f"{name}: still {stills[name].seconds:.2f} s, {stills[name].peak_mb:.0f} MB; frame {frames[name]:.0f} ms", file=sys.stderr)
     return [
         Row("Loaded frame, times as fast", f"{frame:.1f} ms; {smoothest} {their_frame:.0f} ms", their_frame / frame, "at least", 8),
         Row("Streaming frame (95th percentile), over a loaded one", f"{streaming:.1f} ms", streaming / frame, "at most", 2.5),
