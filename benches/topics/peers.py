@@ -11,7 +11,7 @@ from harness import Bench, Row
 from scenarios import flight, still
 from topics.window import first_frame_seconds
 
-RIVALS = {"pyvista": "PyVista", "maplibre": "MapLibre"}
+RIVALS = {"maplibre": "MapLibre", "pyvista": "PyVista"}
 
 
 def gdal_pyramids_seconds(bench: Bench) -> float:
@@ -25,14 +25,14 @@ def gdal_pyramids_seconds(bench: Bench) -> float:
 def measure(bench: Bench) -> list[Row]:
     workload = bench.workload()
     stills = {name: bench.median(lambda: rivals.run(bench, rival, "still")) for rival, name in RIVALS.items()}
+    cold = bench.median(lambda: still(bench, workload, cold=True))
+    warm = bench.median(lambda: still(bench, workload, cold=False))
     frames = {name: statistics.median(rivals.frame_ms(bench, rival)) for rival, name in RIVALS.items()}
     quickest = min(stills, key=lambda name: stills[name].seconds)
     lightest = min(stills, key=lambda name: stills[name].peak_mb)
     smoothest = min(frames, key=frames.__getitem__)
     their_still, their_mb, their_frame = stills[quickest].seconds, stills[lightest].peak_mb, frames[smoothest]
 
-    cold = bench.median(lambda: still(bench, workload, cold=True))
-    warm = bench.median(lambda: still(bench, workload, cold=False))
     flown = json.loads(flight(bench, workload).stdout)
     frame, streaming = flown["median_ms"], flown["streaming_p95_ms"]
     ours = bench.median(lambda: bench.run("prepare", workload / "dem.tif", workload / "map.tif", cold=True)).seconds

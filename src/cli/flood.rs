@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use std::any::Any;
 
 /// The most cells along the longer side of a flood that are summed one by one.
-const MOST_CELLS: usize = 8192;
+const MOST_CELLS: usize = 4096;
 
 /// Prints each flood's area, volume and greatest depth over time, as CSV
 #[derive(Args)]
