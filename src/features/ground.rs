@@ -82,8 +82,10 @@ impl Profile {
 
     /// Straight between the samples, and straight on beyond the ends.
     pub fn at(&self, along: Metres) -> Metres {
-        let index = ((along / self.step) as usize).min(self.heights.len() - 2);
-        self.heights[index] + (self.heights[index + 1] - self.heights[index]) * (along / self.step - index as f64)
+        let place = along / self.step;
+        let index = (place as i32).clamp(0, self.heights.len() as i32 - 2);
+        let [before, after] = [index, index + 1].map(|index| self.heights[index as usize]);
+        before + (after - before) * (place - f64::from(index))
     }
 
     /// A B-spline of the samples, which shades without facets and never overshoots them.

@@ -3,6 +3,7 @@
 use super::trace::Station;
 use crate::space::{Bounds, Lattice, Metres};
 use glam::DVec2;
+use multiversion::multiversion;
 use std::ops::Range;
 
 /// Points along the side of a block, which share one short list of segments.
@@ -69,7 +70,9 @@ pub(super) fn for_each_foot(
     let [columns, rows] = window(lattice, near_line);
     let (mut distances, mut near) = (Vec::new(), Vec::new());
     for south in rows.clone().step_by(BLOCK) {
-        for west in columns.clone().step_by(BLOCK) {
+        let mut wests = columns.clone().step_by(BLOCK);
+        let mut clear_blocks = 0;
+        while let Some(west) = wests.nth(std::mem::take(&mut clear_blocks)) {
             let (east, north) = ((west + BLOCK).min(columns.end), (south + BLOCK).min(rows.end));
             let block = Bounds { min: lattice.point(west, south), max: lattice.point(east - 1, north - 1) };
             distances.clear();
@@ -77,6 +80,7 @@ pub(super) fn for_each_foot(
             let (least, radius) =
                 (distances.iter().copied().fold(f64::INFINITY, f64::min).sqrt(), block.size().length() / 2.0);
             if least - radius > reach {
+                clear_blocks = ((least - radius - reach) / (BLOCK as f64 * lattice.spacing)) as usize;
                 continue;
             }
             let limit = ((least + 2.0 * radius).min(reach + radius) + 1e-6).powi(2);
@@ -84,15 +88,69 @@ pub(super) fn for_each_foot(
             near.extend(
                 segments.iter().zip(&distances).filter(|(_, away)| **away <= limit).map(|(segment, _)| segment),
             );
-            for cell in (south..north).flat_map(|row| (west..east).map(move |column| (column, row))) {
-                let point = lattice.point(cell.0, cell.1);
-                let feet = near.iter().map(|segment| (segment.distance_squared(point), segment));
-                if let Some((squared, segment)) = feet.reduce(|a, b| if b.0 < a.0 { b } else { a })
-                    && squared <= reach * reach
-                {
-                    visit(cell, Foot { distance: squared.sqrt(), along: segment.along(point) });
+            let nearest = nearest_in_block(&near, block.min, lattice.spacing as f32);
+            let xs: [f64; BLOCK] = std::array::from_fn(|step| lattice.point(west + step, south).x);
+            for (row, places) in (south..north).zip(nearest.as_chunks::<BLOCK>().0) {
+                let y = lattice.point(west, row).y;
+                for ((column, x), place) in (west..east).zip(xs).zip(places) {
+                    let (point, segment) = (DVec2::new(x, y), near[*place as usize]);
+                    let squared = segment.distance_squared(point);
+                    if squared <= reach * reach {
+                        visit((column, row), Foot { distance: squared.sqrt(), along: segment.along(point) });
+                    }
                 }
             }
+        }
+    }
+}
+
+/// For each point of the block that starts at `corner`, the place of its nearest segment. Single precision is enough
+/// to choose, and takes eight points at a time.
+#[multiversion(targets("x86_64+avx2"))]
+fn nearest_in_block(segments: &[&Segment], corner: DVec2, spacing: f32) -> [u32; BLOCK * BLOCK] {
+    let xs: [f32; BLOCK * BLOCK] = std::array::from_fn(|index| (index % BLOCK) as f32 * spacing);
+    let ys: [f32; BLOCK * BLOCK] = std::array::from_fn(|index| (index / BLOCK) as f32 * spacing);
+    let (mut least, mut places) = ([f32::INFINITY; BLOCK * BLOCK], [0; BLOCK * BLOCK]);
+    for (place, segment) in (0..).zip(segments) {
+        // Measured from its point nearest the corner, since its ends may be too far away.
+        let start = (corner - segment.from.point).dot(segment.direction).clamp(0.0, segment.length);
+        let from = (segment.from.point + segment.direction * start - corner).as_vec2();
+        let (direction, back, ahead) = (segment.direction.as_vec2(), -start as f32, (segment.length - start) as f32);
+        for index in 0..BLOCK * BLOCK {
+            let (x, y) = (xs[index] - from.x, ys[index] - from.y);
+            let along = x * direction.x + y * direction.y;
+            let along = if along < back { back } else { along };
+            let along = if along > ahead { ahead } else { along };
+            let squared = (x - along * direction.x).powi(2) + (y - along * direction.y).powi(2);
+            places[index] = if squared < least[index] { place } else { places[index] };
+            least[index] = if squared < least[index] { squared } else { least[index] };
+        }
+    }
+    places
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::features::plane::distance_to_segment;
+    use crate::features::trace::Trace;
+    use crate::space::Grid;
+
+    #[test]
+    fn every_point_within_reach_gets_its_least_distance() {
+        let mut random = fastrand::Rng::with_seed(6);
+        let lattice = Lattice { origin: DVec2::splat(40_000.0), spacing: 0.7, columns: 93, rows: 70 };
+        for step in [2.0, 30.0, 5000.0].repeat(4) {
+            let onwards = |at: &DVec2| Some(*at + DVec2::from_angle(random.f64() * 6.3) * step);
+            let points: Vec<_> = std::iter::successors(Some(lattice.point(40, 30)), onwards).take(40).collect();
+            let (stations, reach): (Vec<_>, _) = (Trace::new(points.clone()).stations().collect(), 9.0);
+            let mut found = Grid::filled(lattice.columns, lattice.rows, reach);
+            for_each_foot(&stations, reach, &lattice, |cell, foot| found[cell] = foot.distance);
+            let least =
+                |at| points.windows(2).map(|side| distance_to_segment(at, side[0], side[1])).fold(reach, f64::min);
+            assert!(
+                found.cells.iter().zip(lattice.map(least).cells).all(|(found, least)| (found - least).abs() < 1e-4)
+            );
         }
     }
 }
