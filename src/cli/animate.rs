@@ -59,7 +59,7 @@ fn frames(text: &str) -> Result<Range<usize>, &'static str> {
 
 impl Animate {
     pub fn run(self) -> Result<()> {
-        let map = self.input.map()?;
+        let map = self.input.map_to_draw()?;
         let playback = self.picture.playback(&map)?;
         if playback.duration == 0.0 {
             let error = map.scene.entry.key("timeline").error("the timeline has no length: its only key is at 0");

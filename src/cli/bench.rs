@@ -44,6 +44,7 @@ impl Bench {
         }
         // Two maps open at once would double the peak of memory.
         let scene = self.input.map()?.scene;
+        super::heap::shrink();
         let bar = progress("Flying", Some(2 * flight.len() as u64));
         let gpu = headless_gpu()?;
         let streaming = {
@@ -51,8 +52,12 @@ impl Bench {
             let folder = tempfile::tempdir().ok();
             let tiles = Tiles::in_folder(folder.as_ref().map(|folder| folder.path().to_owned()));
             let cold = Map::open(scene.clone(), &Arc::new(Library::new(tiles)))?;
-            flight.fly_without_waiting(&gpu, &cold, || bar.inc(1))?
+            let timings = flight.fly_without_waiting(&gpu, &cold, || bar.inc(1))?;
+            // What is still under way would slow the next flight down.
+            cold.stage.tiles.wait_until_idle();
+            timings
         };
+        super::heap::shrink();
         let map = Map::open(scene, &Arc::new(Library::new(Tiles::new())))?;
         let loaded = flight.fly_loaded(&gpu, &map, || bar.inc(1))?;
         drop(bar);

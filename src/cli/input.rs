@@ -4,7 +4,7 @@ use super::terminal::progress;
 use crate::error::Result;
 use crate::input::open_document;
 use crate::layers::{Library, Map};
-use crate::scene::{Command, Document, KeyPath};
+use crate::scene::{Command, Document, KeyPath, Scene};
 use crate::tiles::Tiles;
 use clap::Args;
 use serde_json::Value;
@@ -43,13 +43,21 @@ impl Input {
 
     /// Fails if any layer does.
     pub fn map(&self) -> Result<Map> {
+        self.opened_by(Map::open)
+    }
+
+    pub fn map_to_draw(&self) -> Result<Map> {
+        self.opened_by(Map::open_to_draw)
+    }
+
+    fn opened_by(&self, open: fn(Arc<Scene>, &Arc<Library>) -> Result<Map>) -> Result<Map> {
         let _progress = progress("Opening", None);
         // Only a document reads a file of edits.
         let scene = match self.settings.iter().any(|(key, _)| key.steps() == ["edits"]) {
             true => self.document()?.scene().clone(),
             false => Arc::new(open_document(&self.paths)?.scene().with(self.settings.iter().cloned())?),
         };
-        Map::open(scene, &Arc::new(Library::new(Tiles::new())))?.check()
+        open(scene, &Arc::new(Library::new(Tiles::new())))?.check()
     }
 
     /// Refuses an output that is one of the files that `map` was opened from.

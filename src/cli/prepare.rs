@@ -9,14 +9,14 @@ pub(super) struct Prepare {
     #[command(flatten)]
     input: Input,
 
-    /// Also makes the terrain's patches at every level, which takes several times as long
+    /// Also measures the terrain and makes its coarsest patches, which takes about half as long again
     #[arg(long)]
     patches: bool,
 }
 
 impl Prepare {
     pub fn run(self) -> Result<()> {
-        let map = self.input.map()?;
+        let map = if self.patches { self.input.map_to_draw() } else { self.input.map() }?;
         let bar = progress("Terrain", Some(map.layers.len() as u64 + 1));
         if self.patches {
             map.terrain.prepare()?;

@@ -37,7 +37,7 @@ impl Render {
         self.picture.stats.iter().try_for_each(|stats| PendingFile::create(stats).map(drop))?;
         // Starting OpenGL and decoding the terrain each take a while, and need nothing from each other.
         let (gpu, map) = std::thread::scope(|scope| {
-            let map = scope.spawn(|| self.input.map());
+            let map = scope.spawn(|| self.input.map_to_draw());
             (headless_gpu(), map.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         });
         let ((map, shot), gpu) = (self.stage(map?)?, gpu?);
@@ -45,7 +45,10 @@ impl Render {
         let mut still = Still::new(&gpu, &map, shot, self.picture.tile);
         let progress = progress("Drawing", Some(still.pieces().into()).filter(|pieces| *pieces > 1));
         if still.pieces() == 1 {
-            // What the tiles were made from gives its room to the picture.
+            // What the patches were made from gives its room to the textures, and what those were made from to the picture.
+            let _ground = still.load_ground(&map)?;
+            map.stage.tiles.tighten();
+            super::heap::shrink();
             still.load(&map)?;
             map.stage.tiles.forget_unused();
             super::heap::shrink();

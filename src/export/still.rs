@@ -8,6 +8,7 @@ use crate::render::{Canvas, Gpu, Patience, Report, Shot};
 use crate::scene::Scene;
 use crate::space::crs::Frame;
 use crate::space::{Grid, Projection, View};
+use crate::terrain::Selection;
 use glam::{DAffine2, DVec2, UVec2, dvec2, uvec2};
 use serde_json::Value;
 use std::rc::Rc;
@@ -71,6 +72,12 @@ impl Still {
     /// Gets on with loading the next piece, without waiting. Once that is complete, drawing it will not wait either.
     pub fn prefetch(&mut self, map: &Map) -> Result<Report> {
         self.canvas.prefetch(map, &self.next_shot())
+    }
+
+    /// Waits until the next piece has its patches, which stay in memory for as long as the answer is held.
+    pub fn load_ground(&self, map: &Map) -> Result<Selection> {
+        let shot = self.next_shot();
+        map.terrain.load(&shot.view, shot.detail(map))
     }
 
     /// Waits until the next piece has all its tiles.

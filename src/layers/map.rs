@@ -8,14 +8,14 @@ use super::paint::Paint;
 use super::registry::LAYER_TYPES;
 use super::sculpt::sculpture;
 use crate::error::{Error, Result};
-use crate::scene::{Framing, LayerKeys, Moment, ProjectionKind, Scene};
+use crate::scene::{Framing, KeyPath, LayerKeys, Moment, ProjectionKind, Scene};
 use crate::space::crs::Frame;
 use crate::space::{Bounds, Camera, Metres, Projection, View, Volume};
 use crate::terrain::{Surface, SurfaceSources, Terrain};
 use crate::tiles::Stamp;
 use crate::warnings::warn;
 use glam::{DVec2, DVec3, UVec2};
-use serde_json::Value;
+use serde_json::{Value, json};
 use std::any::Any;
 use std::sync::Arc;
 
@@ -30,6 +30,8 @@ pub(crate) struct Map {
     pub terrain: Arc<Terrain>,
     /// The terrain's bounds, from its lowest ground to its highest.
     pub volume: Volume,
+    /// Whether it is a sketch, whose heights are a guess.
+    pub is_rough: bool,
     /// One for each of the scene's layers, bottom first.
     pub layers: Vec<StackedLayer>,
     /// One for each of the scene's lenses.
@@ -53,9 +55,42 @@ pub(crate) struct StackedLayer {
 impl Map {
     /// Fails if the terrain or a lens does; see `check` for the layers.
     pub fn open(scene: Arc<Scene>, library: &Arc<Library>) -> Result<Self> {
+        let original = open_ground(&scene, library)?;
+        let heights = original.range()?;
+        Self::on_ground(scene, library, original, heights)
+    }
+
+    /// The same map. A large grid takes longer to open so, and is then not read a second time for the first picture.
+    pub fn open_to_draw(scene: Arc<Scene>, library: &Arc<Library>) -> Result<Self> {
+        terrain_of(open_ground(&scene, library)?, &scene, library)?.survey()?;
+        Self::open(scene, library)
+    }
+
+    /// As much of the scene as opens at once, with blanks for the layers that may have to read whole files first.
+    pub fn sketch(scene: &Scene, library: &Arc<Library>) -> Result<Self> {
+        let original = open_ground(scene, library)?;
+        let rough = terrain_of(original.clone(), scene, library)?.rough_range()?;
+        let has_files =
+            |layer: &LayerKeys| ["source", "keyframes"].iter().any(|key| layer.entry.value.get(key).is_some());
+        // Tiles made by a wrong range of heights would stay in the cache.
+        let is_slow = |layer: &LayerKeys| layer.common.r#type != "image" && (rough.is_some() || has_files(layer));
+        let blanks = scene.layers.iter().enumerate().filter(|(_, layer)| is_slow(layer)).map(|(place, layer)| {
+            (KeyPath::parse("layers").join(place), json!({ "name": layer.name, "type": "elevation", "visible": false }))
+        });
+        let scene = Arc::new(scene.with(blanks)?);
+        match rough {
+            Some(heights) => Ok(Self { is_rough: true, ..Self::on_ground(scene, library, original, heights)? }),
+            None => Self::open(scene, library),
+        }
+    }
+
+    fn on_ground(
+        scene: Arc<Scene>,
+        library: &Arc<Library>,
+        original: Surface,
+        heights: (Metres, Metres),
+    ) -> Result<Self> {
         note_files(&scene, library);
-        let ground = open_ground(&scene, library)?;
-        let (original, heights) = (ground.surface.clone(), ground.heights);
         let scene = match scene.edited.is_empty() {
             true => scene,
             false => Arc::new(Scene::clone(&scene).with_edits(scene.edited.in_frame(original.frame())?)),
@@ -78,14 +113,13 @@ impl Map {
         let sun = visible().find_map(|layer| layer.sun()).unwrap_or(Sun::NORTH_WEST);
         let stage = Stage { surface: surface.clone(), tiles: library.tiles.clone(), time, is_original: false };
 
-        let terrain_key = surface.family().and(&(surface.stamp(surface.bounds()), scene.quality.tin_patches));
-        let terrain =
-            library.remember(terrain_key, || Ok(Terrain::new(surface, &library.tiles, scene.quality.tin_patches)))?;
+        let terrain = terrain_of(surface, &scene, library)?;
         let layers =
             scene.layers.iter().zip(opened).map(|(keys, opened)| StackedLayer::new(keys, opened, &lenses, &stage));
         let (layers, volume) = (layers.collect(), original.bounds().between(heights.0, heights.1));
         library.end_round();
-        Ok(Self { scene, library: library.clone(), stage, original, sculpted, terrain, volume, layers, lenses, sun })
+        let (library, is_rough) = (library.clone(), false);
+        Ok(Self { scene, library, stage, original, sculpted, terrain, volume, is_rough, layers, lenses, sun })
     }
 
     /// Another state of the same document.
@@ -241,19 +275,17 @@ fn note_files(scene: &Scene, library: &Library) {
 }
 
 /// The surface before any layer shapes it.
-struct Ground {
-    surface: Surface,
-    heights: (Metres, Metres),
-}
-
-fn open_ground(scene: &Scene, library: &Library) -> Result<Arc<Ground>> {
+fn open_ground(scene: &Scene, library: &Library) -> Result<Surface> {
     let tins = scene.terrain.tins.iter().filter(|tin| tin.visible).map(|tin| tin.source.clone());
     let sources = SurfaceSources { grid: scene.terrain.source.clone(), tins: tins.collect(), crs: scene.crs.clone() };
     let files: Vec<_> = sources.grid.iter().chain(&sources.tins).map(|source| library.identify(source)).collect();
-    library.remember(Stamp::of(&sources.crs).and(&files), || {
-        let surface = Surface::open(&sources, &library.tiles)?;
-        Ok(Ground { heights: surface.range()?, surface })
-    })
+    let surface = library.remember(Stamp::of(&sources.crs).and(&files), || Surface::open(&sources, &library.tiles))?;
+    Ok(Surface::clone(&surface))
+}
+
+fn terrain_of(surface: Surface, scene: &Scene, library: &Library) -> Result<Arc<Terrain>> {
+    let key = surface.family().and(&(surface.stamp(surface.bounds()), scene.quality.tin_patches));
+    library.remember(key, || Ok(Terrain::new(surface, &library.tiles, scene.quality.tin_patches)))
 }
 
 type OpenLayer = (Arc<dyn Layer>, Option<OpenMask>);

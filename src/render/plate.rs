@@ -14,7 +14,7 @@ use super::step::{Staging, Step};
 use super::targets::Targets;
 use crate::error::Result;
 use crate::layers::Map;
-use crate::terrain::{Detail, Selection};
+use crate::terrain::Selection;
 use crate::tiles::Loader;
 use glium::Surface;
 use glium::uniforms::MagnifySamplerFilter;
@@ -49,12 +49,7 @@ impl Plate {
     pub fn load(&mut self, map: &Map, shot: &Shot, patience: Patience) -> Result<Report> {
         let (gpu, quality, start) = (&*self.gpu, &map.scene.quality, Instant::now());
         let stack = Stack::new(map, quality.anisotropy.unwrap_or(if gpu.is_software() { 1 } else { 4 }));
-        let detail = Detail {
-            max_error: quality.geometry_error * shot.coarseness,
-            occlusion: quality.load_map,
-            floor: map.floor(),
-        };
-        let select = |loader: &mut Loader| map.terrain.select(&shot.view, detail, loader);
+        let select = |loader: &mut Loader| map.terrain.select(&shot.view, shot.detail(map), loader);
         let mut selection = select(&mut self.loader);
         loop {
             // An export makes no texture for ground that finer patches will turn out to hide.

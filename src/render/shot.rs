@@ -1,7 +1,9 @@
 //! What is asked of one frame, and what came of it.
 
 use crate::error::Error;
+use crate::layers::Map;
 use crate::space::{Pixels, View};
+use crate::terrain::Detail;
 
 /// All that a picture depends on besides its map.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,6 +21,11 @@ pub(crate) struct Shot {
 }
 
 impl Shot {
+    pub fn detail(&self, map: &Map) -> Detail {
+        let quality = &map.scene.quality;
+        Detail { max_error: quality.geometry_error * self.coarseness, occlusion: quality.load_map, floor: map.floor() }
+    }
+
     pub fn new(view: View, samples: u32) -> Self {
         Self { view, samples, coarseness: 1.0, seconds: 0.0, inspection: Inspection::default(), selected: None }
     }

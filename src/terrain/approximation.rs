@@ -1,10 +1,8 @@
-//! The producers of the approximation tree: its nodes, the links that blend each with its parent, and a first sketch.
+//! The producers of the approximation tree: its nodes, and a first sketch of its root.
 
-use super::blend::drape;
-use super::envelope::Envelope;
 use super::field::Field;
 use super::layout::Layout;
-use super::node::{Node, Traits, blocks, read_patch, write_patch};
+use super::node::{Node, Traits};
 use super::patch::{Patch, PatchKind};
 use super::simplify::{Grade, regular, simplify};
 use super::surface::Surface;
@@ -12,16 +10,25 @@ use super::survey::{Survey, clipped};
 use super::triangles::Triangles;
 use crate::error::Result;
 use crate::space::TileId;
-use crate::tiles::{Producer, Stamp, Tiles};
+use crate::tiles::{Producer, Stamp, Tiles, Weight};
 use glam::Vec3;
 use std::sync::Arc;
 
 /// Changes whenever stored patches would come out differently.
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 /// The most edges of TINs that one patch keeps as they are.
 const MOST_CREASES: usize = 1500;
 /// The tree ends where a tile's samples are this much closer than the finest cell there.
 const DEEPEST_OVERSAMPLING: f64 = 256.0;
+
+#[derive(Clone)]
+struct Grades(Vec<Arc<Patch>>);
+
+impl Weight for Grades {
+    fn bytes(&self) -> usize {
+        self.0.iter().map(|patch| patch.bytes()).sum()
+    }
+}
 
 /// Makes nodes. Each depends on the surface within its own tile alone.
 pub(super) struct Nodes {
@@ -45,8 +52,10 @@ impl Nodes {
         &self.survey.layout
     }
 
-    fn field(&self, tile: TileId, envelope: Envelope) -> Field {
-        Field::new(envelope, self.layout().domain(tile), self.layout().spacing(tile) as f32)
+    /// It is kept for a moment, since the link that a view asks for next needs the same.
+    pub fn field(&self, tile: TileId) -> Result<Arc<Field>> {
+        let make = || Ok(Field::new(self.layout(), tile, self.survey.envelope(&self.surface, tile)?));
+        self.tiles.briefly(self.survey.family().and(&(tile, self.stamp(tile))), make)
     }
 
     /// In lattice cells.
@@ -58,47 +67,49 @@ impl Nodes {
     }
 
     /// Holes and creases take a TIN, whatever `kind` is asked for.
-    fn build(&self, tile: TileId, envelope: Envelope, kind: PatchKind) -> Node {
-        let layout = self.layout();
-        let (blocks, ragged, is_empty) = (blocks(layout, tile, &envelope), envelope.ragged, envelope.is_empty());
-        let (field, creases) = (self.field(tile, envelope), self.creases(tile));
+    fn grades(&self, tile: TileId, field: &Field, kind: PatchKind) -> Grades {
+        let creases = self.creases(tile);
         let is_regular = kind == PatchKind::Grid && field.shore.is_none() && creases.is_empty();
         let meshes = match field.has_land() {
             false => vec![Grade { triangles: Triangles::default(), error: field.stated(0.0) }],
-            true if is_regular => vec![regular(&field)],
-            true => simplify(&field, &creases),
+            true if is_regular => vec![regular(field)],
+            true => simplify(field, &creases),
         };
-        let mut grades: Vec<Arc<Patch>> = Vec::new();
-        for Grade { triangles, error } in meshes {
+        let patch = |Grade { triangles, error }| {
             let kind = if is_regular || triangles.vertices.len() <= 4 { PatchKind::Grid } else { PatchKind::Tin };
-            let mut triangles = triangles.moved(|place| place * field.spacing);
-            let coarse_error = grades.last().map_or(error, |coarser| {
-                drape(&mut triangles, coarser.origin, coarser, &field, coarser.error as f32);
-                coarser.error as f32
-            });
-            grades.push(Arc::new(Patch::new(layout, tile, kind, triangles, [error, coarse_error])));
-        }
+            Arc::new(Patch::new(self.layout(), tile, kind, triangles.moved(|place| place * field.spacing), [error; 2]))
+        };
+        Grades(meshes.into_iter().map(patch).collect())
+    }
+
+    fn build(&self, tile: TileId, field: &Field, kind: PatchKind) -> Result<Node> {
+        let (layout, make) = (self.layout(), || self.grades(tile, field, kind));
+        // Many tiles near an edit, and those too coarse to show it, turn out to be as they were.
+        let Grades(grades) = match self.is_unshaped(tile) {
+            true => make(),
+            false => Grades::clone(&*self.tiles.remembered(self.family.and(&(tile, field.content())), || Ok(make()))?),
+        };
         let finest_cell = self.surface.finest_cell(layout.covered(tile));
-        let exact = is_empty
+        let exact = field.is_empty()
             || tile.level == TileId::DEEPEST_LEVEL
             || layout.spacing(tile) * DEEPEST_OVERSAMPLING <= finest_cell
             || grades.iter().any(|patch| patch.error as f32 <= 2.0 * field.precision);
-        Node::new(layout, tile, Traits::new(finest_cell, ragged, exact), blocks, grades)
+        Ok(Node::new(layout, tile, Traits::new(finest_cell, field.is_ragged(), exact), field.blocks.clone(), grades))
     }
 
-    /// The node in the store under `key`, or else the one built from `envelope`.
+    /// The node in the store under `key`, or else the one built from `field`.
     fn stored(
         &self,
         key: Stamp,
         tile: TileId,
         kind: PatchKind,
-        envelope: impl FnOnce() -> Result<Envelope>,
+        field: impl FnOnce() -> Result<Arc<Field>>,
     ) -> Result<Node> {
         let store = self.tiles.store();
         if let Some(node) = store.load(key).and_then(|bytes| Node::from_bytes(self.layout(), tile, &bytes)) {
             return Ok(node);
         }
-        let node = self.build(tile, envelope()?, kind);
+        let node = self.build(tile, &*field()?, kind)?;
         if self.is_unshaped(tile) {
             store.save(key, &node.to_bytes());
         }
@@ -106,7 +117,7 @@ impl Nodes {
     }
 
     /// Shaped tiles stay out of the store: each moment of a drag would leave its own.
-    fn is_unshaped(&self, tile: TileId) -> bool {
+    pub fn is_unshaped(&self, tile: TileId) -> bool {
         self.stamp(tile) == self.surface.family()
     }
 }
@@ -124,47 +135,7 @@ impl Producer for Nodes {
 
     fn make(&self, tile: TileId) -> Result<Node> {
         let key = self.family.and(&(tile, self.stamp(tile)));
-        self.stored(key, tile, self.kind, || self.survey.envelope(&self.surface, tile))
-    }
-}
-
-/// The first grade of `node` that is better than its parent's finest, or failing that its own finest.
-pub(super) fn entry_grade(node: &Node, parent: &Node) -> usize {
-    node.grades.iter().position(|patch| patch.error < parent.finest().error).unwrap_or(node.grades.len() - 1)
-}
-
-/// Makes the entry grade of a node over again, to blend with its parent's finest. Few views need it.
-pub(super) struct Links(pub Arc<Nodes>);
-
-impl Producer for Links {
-    type Tile = Patch;
-
-    fn family(&self) -> Stamp {
-        self.0.family.and(&"link")
-    }
-
-    fn stamp(&self, tile: TileId) -> Stamp {
-        self.0.stamp(tile.parent().unwrap_or(tile))
-    }
-
-    fn make(&self, tile: TileId) -> Result<Patch> {
-        let (nodes, above) = (&*self.0, tile.parent().unwrap_or(tile));
-        let (store, key) = (nodes.tiles.store(), self.family().and(&(tile, self.stamp(tile))));
-        if let Some(patch) = store.load(key).and_then(|bytes| read_patch(nodes.layout(), tile, &mut &bytes[..])) {
-            return Ok(patch);
-        }
-        let (node, parent) = (nodes.tiles.get(nodes, tile)?, nodes.tiles.get(nodes, above)?);
-        let (entry, coarser) = (&node.grades[entry_grade(&node, &parent)], parent.finest());
-        let field = nodes.field(tile, nodes.survey.envelope(&nodes.surface, tile)?);
-        let (mut triangles, bound) = (entry.triangles(), entry.error.max(coarser.error) as f32);
-        drape(&mut triangles, entry.origin, coarser, &field, bound);
-        let patch = Patch::new(nodes.layout(), tile, entry.kind, triangles, [entry.error as f32, bound]);
-        if nodes.is_unshaped(above) {
-            let mut bytes = Vec::new();
-            write_patch(&patch, &mut bytes);
-            store.save(key, &bytes);
-        }
-        Ok(patch)
+        self.stored(key, tile, self.kind, || self.field(tile))
     }
 }
 
@@ -179,6 +150,7 @@ impl Producer for Sketch {
     }
 
     fn make(&self, tile: TileId) -> Result<Node> {
-        self.0.stored(self.family(), tile, PatchKind::Grid, || self.0.survey.sketch())
+        let field = || Ok(Arc::new(Field::new(self.0.layout(), tile, self.0.survey.sketch()?)));
+        self.0.stored(self.family(), tile, PatchKind::Grid, field)
     }
 }

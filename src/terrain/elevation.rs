@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::formats::Source;
 use crate::formats::raster::Raster;
 use crate::space::crs::Frame;
-use crate::space::{Grid, Lattice, Metres};
+use crate::space::{Bounds, Grid, Lattice, Metres};
 use crate::tiles::{Kernel, Sampler, Stamp, Tiles};
 use std::sync::Arc;
 
@@ -47,6 +47,11 @@ impl Elevation {
     /// Builds the pyramid that coarse lattices read.
     pub fn prepare(&self) -> Result<()> {
         self.sampler.prepare_values(self.band, Kernel::Cubic)
+    }
+
+    /// Builds the pyramid's first level over `bounds`, which costs little while the cells there are in memory.
+    pub fn prepare_within(&self, bounds: Bounds) -> Result<()> {
+        self.sampler.halve_values(self.band, bounds)
     }
 
     /// Whether a lattice can have a point at the centre of every cell.

@@ -6,11 +6,14 @@
 //! cost that does not depend on how many cells lie beneath.
 
 use super::layout::{CELLS, POINTS};
+use super::scan::LANES;
+use crate::error::Result;
 use crate::space::Grid;
 use crate::tiles::Weight;
 use glam::Vec2;
 use multiversion::multiversion;
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 const HALF: usize = CELLS / 2;
 /// Points along the side of a quadrant. Loops count up to it, as inclusive ranges are not vectorised.
@@ -49,11 +52,12 @@ impl Envelope {
     }
 
     /// From those of the children that exist, each with its column and row in the parent.
-    pub fn merged<'a>(children: impl Iterator<Item = ([usize; 2], &'a Self)>) -> Self {
+    pub fn merged(children: impl Iterator<Item = Result<([usize; 2], Arc<Self>)>>) -> Result<Self> {
         let blank = || Grid::filled(POINTS, POINTS, f32::NAN);
         let mut parent = Self { heights: blank(), sheets: [blank(), blank()], peaks: [f32::MIN; 2], ragged: false };
         let (mut first, mut last) = ([CELLS; 2], [0; 2]);
-        for (place, child) in children {
+        for child in children {
+            let (place, child) = child?;
             let corner = place.map(|place| place * HALF);
             for row in 0..=HALF {
                 let kept = split(child.heights.row(2 * row)).0;
@@ -69,7 +73,7 @@ impl Envelope {
         for grid in parent.sheets.iter_mut().chain([&mut parent.heights]) {
             repeat_edges(grid, [first[0]..=last[0], first[1]..=last[1]]);
         }
-        parent
+        Ok(parent)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -187,7 +191,7 @@ pub(super) fn peak(values: &[f32]) -> f32 {
 /// The samples without their margin, and the two sheets that their second differences call for.
 #[multiversion(targets("x86_64+avx2"))]
 fn bulges(samples: &Grid<f32>, bulge: f32) -> (Grid<f32>, [Grid<f32>; 2]) {
-    let [mut heights, mut upper, mut lower] = [(); 3].map(|()| Vec::with_capacity(POINTS * POINTS));
+    let [mut heights, mut upper, mut lower] = [(); 3].map(|()| Vec::with_capacity(POINTS * POINTS + LANES));
     let (mut twists, mut above, mut below) = ([0.0f32; POINTS + 1], [0.0f32; POINTS], [0.0f32; POINTS]);
     for y in 0..POINTS {
         let (south, row) = (&samples.row(y)[..POINTS + 2], &samples.row(y + 1)[..POINTS + 2]);
@@ -251,9 +255,10 @@ fn halve(fine: &Grid<f32>, heights: &Grid<f32>, sign: f32, coarse: &mut Grid<f32
 /// The even and the odd points of a row.
 #[inline(always)]
 fn split(row: &[f32]) -> ([f32; HALF_POINTS], [f32; HALF]) {
-    let (row, mut even, mut odd) = (&row[..POINTS], [row[CELLS]; HALF_POINTS], [0.0; HALF]);
+    let (row, mut even, mut odd) = (&row[..POINTS], [0.0; HALF_POINTS], [0.0; HALF]);
     for x in 0..HALF {
         (even[x], odd[x]) = (row[2 * x], row[2 * x + 1]);
     }
+    even[HALF] = row[CELLS];
     (even, odd)
 }

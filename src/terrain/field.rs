@@ -1,47 +1,28 @@
 //! A tile's envelope, made ready for measuring triangles against. Positions count lattice cells; heights are metres.
 
 use super::envelope::{Envelope, bilinear, greater, peak};
-use super::layout::{CELLS, POINTS};
+use super::layout::{CELLS, Layout, POINTS};
+use super::node::{Block, blocks};
+use super::scan::{Care, LANES, Worst, lanes, scan};
 use super::shore::Shore;
-use glam::{Vec2, Vec3, Vec4, vec2};
+use crate::space::TileId;
+use crate::tiles::{Stamp, Weight};
+use glam::{Vec2, Vec3};
 use multiversion::multiversion;
+use std::array::from_fn;
 
 /// An outline that is off by a metre counts as this many metres of error, since the eye notices outlines most.
 const OUTLINE_WEIGHT: f32 = 1.5;
 /// The sheets are held within this many cells' widths of the samples, and the rest is added to the error afterwards.
 /// Otherwise one cliff that no triangle can match would excuse all others from trying.
 const WIDEST_SLACK: f32 = 3.0;
-/// Rows of a triangle that a rough measurement looks at.
-const ROUGH_ROWS: usize = 8;
 /// No error below this many metres is worth a triangle.
 const NEGLIGIBLE: f32 = 1e-3;
 
-/// Where a triangle is furthest from the surface.
-#[derive(Clone, Copy)]
-pub(super) struct Worst {
-    pub error: f32,
-    pub at: Vec2,
-}
-
-impl Worst {
-    const NONE: Self = Self { error: 0.0, at: Vec2::ZERO };
-
-    #[inline(always)]
-    fn or_worse(self, other: Self) -> Self {
-        if other.error > self.error { other } else { self }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Care {
-    /// Good enough to choose the next vertex.
-    Rough,
-    /// A true bound, once every triangle of the mesh is measured so.
-    Thorough,
-}
-
 pub(super) struct Field {
     envelope: Envelope,
+    /// The heights that culling goes by.
+    pub blocks: Vec<Block>,
     pub shore: Option<Shore>,
     /// The corners of the part that the surface covers.
     pub domain: [Vec2; 2],
@@ -54,8 +35,16 @@ pub(super) struct Field {
     excess: f32,
 }
 
+impl Weight for Field {
+    fn bytes(&self) -> usize {
+        self.envelope.bytes() + self.shore.as_ref().map_or(0, |shore| shore.distances.bytes())
+    }
+}
+
 impl Field {
-    pub fn new(mut envelope: Envelope, domain: [Vec2; 2], spacing: f32) -> Self {
+    pub fn new(layout: &Layout, tile: TileId, mut envelope: Envelope) -> Self {
+        let (domain, spacing) = (layout.domain(tile), layout.spacing(tile) as f32);
+        let blocks = blocks(layout, tile, &envelope);
         let widest = WIDEST_SLACK * spacing;
         let [upper, lower] = &mut envelope.sheets;
         let slack = limit_slack(&envelope.heights.cells, &mut upper.cells, &mut lower.cells, widest);
@@ -63,12 +52,29 @@ impl Field {
         let outline = if envelope.ragged { OUTLINE_WEIGHT * spacing } else { 0.0 };
         let precision = NEGLIGIBLE + 4.0 * f32::EPSILON * envelope.peaks[0].abs().max(envelope.peaks[1].abs());
         let (floor, excess) = (slack.min(widest).max(outline), (slack - widest).max(0.0));
-        let mut field = Self { envelope, shore, domain, spacing, floor, precision, excess };
-        // Rows are read four points at a time, which may run over the end of the last.
+        let mut field = Self { envelope, blocks, shore, domain, spacing, floor, precision, excess };
         for grid in field.envelope.sheets.iter_mut().chain(field.shore.as_mut().map(|shore| &mut shore.distances)) {
-            grid.cells.extend([f32::NAN; 4]);
+            grid.cells.reserve_exact(LANES);
+            grid.cells.extend([f32::NAN; LANES]);
         }
         field
+    }
+
+    /// Whether there is a hole, even one that falls between the points.
+    pub fn is_ragged(&self) -> bool {
+        self.envelope.ragged
+    }
+
+    /// Whether it is all a hole.
+    pub fn is_empty(&self) -> bool {
+        self.envelope.is_empty()
+    }
+
+    /// A hash of all that is measured against.
+    pub fn content(&self) -> Stamp {
+        let grids = self.envelope.sheets.iter().chain([&self.envelope.heights]);
+        let stamp = Stamp::default().and(&[self.floor, self.precision, self.excess].map(f32::to_bits));
+        grids.fold(stamp, |stamp, grid| stamp.and(&bytemuck::cast_slice::<_, u8>(&grid.cells)))
     }
 
     /// Whether any of its points is land.
@@ -141,7 +147,8 @@ fn worst_height(upper: &[f32], lower: &[f32], corners: [Vec3; 3], care: Care) ->
     let mut worst = Worst::NONE;
     if normal.z > 0.0 {
         worst = scan(corners, care, a, -normal.truncate() / normal.z, |point, plane| {
-            (Vec4::from_slice(&upper[point..]) - plane).max(Vec4::from_slice(&lower[point..]) + plane)
+            let (upper, lower) = (lanes(upper, point), lanes(lower, point));
+            from_fn(|lane| greater(upper[lane] - plane[lane], lower[lane] + plane[lane]))
         });
     }
     if care == Care::Thorough {
@@ -174,46 +181,9 @@ fn worst_side(shore: &Shore, corners: [Vec3; 3], on_land: [bool; 3], care: Care)
             }
         };
     scan(corners, care, through, landward, |point, side| {
-        let distances = Vec4::from_slice(&shore.distances.cells[point..]);
-        Vec4::select(side.cmpgt(Vec4::ZERO), -distances, distances)
+        let distances = lanes(&shore.distances.cells, point);
+        from_fn(|lane| if side[lane] > 0.0 { -distances[lane] } else { distances[lane] })
     })
-}
-
-/// The greatest `error` over the lattice points in a triangle. It is given the index of four points in a row, and
-/// the values there of the plane with this `slope` that passes `through` a point.
-#[inline(always)]
-fn scan(corners: [Vec3; 3], care: Care, through: Vec3, slope: Vec2, error: impl Fn(usize, Vec4) -> Vec4) -> Worst {
-    let [mut low, mut middle, mut high] = [corners[0].truncate(), corners[1].truncate(), corners[2].truncate()];
-    let order = |a: Vec2, b: Vec2| if a.y <= b.y { (a, b) } else { (b, a) };
-    (low, middle) = order(low, middle);
-    (middle, high) = order(middle, high);
-    (low, middle) = order(low, middle);
-    let run = |from: Vec2, to: Vec2| if to.y > from.y { (to.x - from.x) / (to.y - from.y) } else { 0.0 };
-    let (long, below, above) = (run(low, high), run(low, middle), run(middle, high));
-
-    let (first, last) = (low.y.ceil() as i32, high.y as i32);
-    let stride = if care == Care::Rough { 1 + (last - first).max(0) / ROUGH_ROWS as i32 } else { 1 };
-    let (mut greatest, mut place, mut row) = (Vec4::ZERO, Vec4::ZERO, first + stride / 2);
-    while row <= last {
-        let y = row as f32;
-        let (one, other) =
-            (low.x + (y - low.y) * long, middle.x + (y - middle.y) * if y < middle.y { below } else { above });
-        let (west, east) = (greater(0.0, -greater(-one, -other)).ceil(), greater(one, other));
-        let mut xs = Vec4::new(0.0, 1.0, 2.0, 3.0) + west;
-        let at_zero = through.z + (y - through.y) * slope.y;
-        let (mut point, end) = (row * POINTS as i32 + west as i32, row * POINTS as i32 + east as i32);
-        while point <= end {
-            let errors = error(point as usize, (xs - through.x) * slope.x + at_zero);
-            let worse = errors.cmpgt(greatest) & xs.cmple(Vec4::splat(east));
-            greatest = Vec4::select(worse, errors, greatest);
-            place = Vec4::select(worse, xs + y * POINTS as f32, place);
-            (xs, point) = (xs + 4.0, point + 4);
-        }
-        row += stride;
-    }
-    let lane = (1..4).fold(0, |best, lane| if greatest[lane] > greatest[best] { lane } else { best });
-    let point = place[lane] as usize;
-    Worst { error: greatest[lane], at: vec2((point % POINTS) as f32, (point / POINTS) as f32) }
 }
 
 /// The worst of the places where an edge crosses the lattice's columns (`AXIS` 0) or rows (1).

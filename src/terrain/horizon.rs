@@ -93,6 +93,14 @@ impl Horizon {
         })
     }
 
+    /// True only if no ray into `volume` has slipped under the terrain's edge on its way.
+    pub fn is_above_gaps(&self, volume: Volume) -> bool {
+        let Some(sight) = self.sight(volume.bounds()) else { return false };
+        let bottom = sight.slopes(volume.min.z - self.eye.z).0;
+        let mut gaps = sight.touched().map(|sector| self.gaps[(sector & (SECTORS - 1)) as usize]);
+        gaps.all(|(distance, slope)| bottom as f32 > slope || distance > sight.far as f32)
+    }
+
     /// Nothing if the eye is over `bounds`.
     fn sight(&self, bounds: Bounds) -> Option<Sight> {
         let (min, max) = (bounds.min - self.eye.truncate(), bounds.max - self.eye.truncate());

@@ -21,6 +21,7 @@ mod mend;
 mod node;
 mod patch;
 mod pick;
+mod scan;
 mod select;
 mod selection;
 mod shore;

@@ -66,7 +66,7 @@ impl Group {
 }
 
 pub(super) struct Node {
-    /// From coarse to fine, at least one. Each blends with the one before it.
+    /// From coarse to fine, at least one. None of them blends; see `Links`.
     pub grades: Vec<Arc<Patch>>,
     pub traits: Traits,
     pub groups: Vec<Group>,
@@ -96,6 +96,11 @@ impl Node {
 
     pub fn finest(&self) -> &Arc<Patch> {
         &self.grades[self.grades.len() - 1]
+    }
+
+    /// The first grade that is better than the parent's finest, or failing that its own finest.
+    pub fn entry_grade(&self, parent: &Self) -> usize {
+        self.grades.iter().position(|patch| patch.error < parent.finest().error).unwrap_or(self.grades.len() - 1)
     }
 
     /// The part of its finest patch that stands in for a child.

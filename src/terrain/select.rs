@@ -1,6 +1,7 @@
 //! Walks the tree front to back, and takes from each tile the coarsest patch whose error the view cannot show.
 
-use super::approximation::{Links, Nodes, Sketch, entry_grade};
+use super::approximation::{Nodes, Sketch};
+use super::blend::Links;
 use super::horizon::Horizon;
 use super::node::{BLOCKS, Group, Node};
 use super::patch::Patch;
@@ -14,6 +15,8 @@ use std::sync::Arc;
 /// Less a tile's level. Patches go a little ahead of textures, which are chosen by them. After an edit it is plus the
 /// level: the old ancestors still lead the way, and a drag would keep the workers from ever getting past them.
 const PRIORITY: f32 = 2.0;
+/// Above any node's, so that a link is made while its node's field is still in memory.
+const LINK_PRIORITY: f32 = PRIORITY + TileId::DEEPEST_LEVEL as f32 + 1.0;
 /// The share of a grade's range of distances over which it grows out of the one before. More is gentler, and draws
 /// nearer to the threshold.
 const BLENDED_SHARE: f64 = 0.6;
@@ -52,7 +55,8 @@ struct Scale {
 
 pub(super) struct Walk<'a> {
     nodes: &'a Arc<Nodes>,
-    links: &'a Arc<Links>,
+    /// By grade.
+    links: &'a [Arc<Links>],
     loader: &'a mut Loader,
     view: &'a View,
     /// A neighbour's wall may reach into the picture from a tile that is just outside it.
@@ -64,7 +68,7 @@ pub(super) struct Walk<'a> {
 impl<'a> Walk<'a> {
     pub fn new(
         nodes: &'a Arc<Nodes>,
-        links: &'a Arc<Links>,
+        links: &'a [Arc<Links>],
         view: &'a View,
         detail: Detail,
         loader: &'a mut Loader,
@@ -108,12 +112,14 @@ impl<'a> Walk<'a> {
     fn visit(&mut self, tile: TileId, Found { node, is_stale }: &Found, parent: Option<&Arc<Node>>) {
         let (scale, finest) = (self.scale(node), node.finest());
         if finest.error <= scale.tolerance || self.is_leaf(tile, node, &scale) {
+            self.note_holes(tile, node);
             return self.draw(tile, node, parent, &scale);
         }
         // Stand-ins wait for a sibling that is there. If none is, the patch need not be cut.
         let (mut missing, mut is_split) = (Vec::new(), false);
         for child in self.front_to_back(tile) {
             if !self.shows(node, |group| group.lies_in(child), DESCENDANT_ERROR * finest.error) {
+                self.note_holes(child, node);
                 continue;
             }
             let found = self.fetch(child, *is_stale);
@@ -131,6 +137,11 @@ impl<'a> Walk<'a> {
         }
     }
 
+    /// Of a tile that the walk goes no further into, by its own node or its parent's.
+    fn note_holes(&mut self, tile: TileId, node: &Node) {
+        self.selection.ragged.extend(node.traits.is_ragged().then(|| self.nodes.layout().tree.bounds(tile)));
+    }
+
     fn is_leaf(&self, tile: TileId, node: &Node, scale: &Scale) -> bool {
         let (side, cell) = (self.nodes.layout().tree.tile_side(tile.level), f64::from(node.traits.finest_cell));
         let smallest = (SMALLEST_TILE * self.detail.max_error / self.view.exaggeration.max(1.0)).clamp(12.0, 48.0);
@@ -138,24 +149,29 @@ impl<'a> Walk<'a> {
     }
 
     fn draw(&mut self, tile: TileId, node: &Arc<Node>, parent: Option<&Arc<Node>>, scale: &Scale) {
-        let entry = parent.map_or(0, |parent| entry_grade(node, parent));
+        let entry = parent.map_or(0, |parent| node.entry_grade(parent));
         let good_enough = |grade: &usize| node.grades[*grade].error <= scale.tolerance;
         let grade = (entry..node.grades.len()).find(good_enough).unwrap_or(node.grades.len() - 1);
         let (mut patch, linked_to) = (node.grades[grade].clone(), parent.filter(|_| grade == entry));
-        let coarse_error = linked_to.map_or(patch.coarse_error, |parent| parent.finest().error.max(patch.error));
+        let coarser = linked_to.map_or(&node.grades[grade.saturating_sub(1)], |parent| parent.finest());
+        let coarse_error = coarser.error.max(patch.error);
         let spare = (scale.tolerance - patch.error) / (coarse_error - patch.error);
         // A tile that only its parent's holes or a plan's loose tolerance brought here has no coarser self to match.
         let mut blend = if spare.is_finite() { (1.0 - (1.0 - spare) / BLENDED_SHARE).clamp(0.0, 1.0) } else { 0.0 };
         if !self.shows(node, |_| true, patch.error + (coarse_error - patch.error) * blend) {
             return;
         }
-        if let Some(parent) = linked_to.filter(|_| blend > 0.0) {
-            let fetched = self.loader.request(self.links, tile, PRIORITY - f32::from(tile.level) - 0.5);
+        if blend > 0.0 {
+            let links = &self.links[if linked_to.is_some() { 0 } else { grade }];
+            let fetched = self.loader.request(links, tile, LINK_PRIORITY);
             self.selection.complete &= matches!(fetched, Fetched::Ready(_));
             match fetched {
                 Fetched::Ready(link) => patch = link,
                 Fetched::Stale(link) if link.indices == patch.indices && link.error == patch.error => patch = link,
-                Fetched::Missing if blend > 0.5 => return self.stand_in(tile, parent, scale),
+                Fetched::Missing if blend > 0.5 => match linked_to {
+                    Some(parent) => return self.stand_in(tile, parent, scale),
+                    None => (patch, blend) = (coarser.clone(), 0.0),
+                },
                 _ => blend = 0.0,
             }
         }

@@ -35,6 +35,8 @@ pub(crate) struct Selection {
     /// At most how far from the surface any of it is drawn.
     pub error: Pixels,
     pub(super) horizon: Option<Horizon>,
+    /// The squares in which the ground may have holes.
+    pub(super) ragged: Vec<Bounds>,
     pub(super) eye: DVec3,
     /// Whether the view's rays also see what lies behind their origins.
     pub(super) parallel: bool,
@@ -49,6 +51,13 @@ impl Selection {
     /// True only if the drawn ground is in front of all of `volume`. Always false with occlusion off.
     pub fn hides(&self, volume: Volume) -> bool {
         self.horizon.as_ref().is_some_and(|horizon| horizon.hides(volume))
+    }
+
+    /// True only if every ray that gets beneath the ground within `volume` has been stopped by it.
+    pub fn seals(&self, volume: Volume) -> bool {
+        self.complete
+            && self.horizon.as_ref().is_some_and(|horizon| horizon.is_above_gaps(volume))
+            && !self.ragged.iter().any(|square| square.touches(volume.bounds()))
     }
 
     /// Bounds on what is drawn within `bounds`; nothing if nothing is.

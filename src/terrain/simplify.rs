@@ -1,6 +1,7 @@
 //! Chooses a tile's triangles: Garland and Heckbert's greedy insertion, in a constrained Delaunay triangulation.
 
-use super::field::{Care, Field, Worst};
+use super::field::Field;
+use super::scan::{Care, Worst};
 use super::triangles::{Triangles, Vertex};
 use glam::{Vec2, Vec3};
 use spade::handles::{FixedFaceHandle, FixedVertexHandle, InnerTag};
@@ -9,7 +10,7 @@ use std::collections::BinaryHeap;
 
 /// The vertex counts at which a mesh is kept. A child starts from about a quarter of the last. More steps waste fewer
 /// triangles in a frame and take longer to make; a higher last one means fewer draw calls and looser bounds.
-const GRADES: [usize; 4] = [100, 280, 470, 760];
+pub(super) const GRADES: [usize; 5] = [100, 250, 365, 530, 760];
 /// An insertion can make its surroundings worse, and a thorough measurement finds spots that the rough one missed.
 /// Before a mesh is kept, those that are this much worse than the least error so far are mended.
 const OUTLIER: f32 = 1.02;

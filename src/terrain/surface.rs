@@ -232,6 +232,10 @@ impl Ground {
         if creases.len() <= limit { creases } else { Vec::new() }
     }
 
+    pub fn knows_range(&self) -> bool {
+        self.range.get().is_some()
+    }
+
     fn range(&self) -> Result<(Metres, Metres)> {
         if let Some(range) = self.range.get() {
             return Ok(*range);

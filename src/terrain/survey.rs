@@ -1,5 +1,6 @@
 //! Finds the envelope of any tile: from samples where they resolve the surface, and from the children above that.
 
+use super::elevation::Elevation;
 use super::envelope::{CUBIC_BULGE, Envelope, KINKED_BULGE, repeat_edges};
 use super::inset::Model;
 use super::layout::{CELLS, Layout, POINTS};
@@ -7,8 +8,9 @@ use super::surface::{Ground, Surface};
 use super::tin::{Segment, covered};
 use crate::error::Result;
 use crate::space::{Bounds, Grid, Lattice, Metres, TileId};
-use crate::tiles::{Kernel, Producer, Stamp, Tiles};
+use crate::tiles::{Kernel, Producer, Stamp, Tiles, on_all_cores};
 use glam::{DVec2, DVec3, dvec2};
+use parking_lot::Mutex;
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::sync::Arc;
 
@@ -18,6 +20,8 @@ const VERSION: u32 = 1;
 const MOST_CELLS_READ: u64 = 1 << 26;
 /// Envelopes this many levels above the samples stay in memory, and from the next on disk. Lower saves time for space.
 const KEPT_FROM: u8 = 2;
+/// A grid with no more cells than this is read in the time that a window takes to open.
+const MOST_CELLS_AT_ONCE: u64 = 1 << 22;
 /// Points along the side of a sketch. Each may cost the decoding of a block.
 const SKETCH_POINTS: usize = 9;
 /// Lattice cells along the side of the squares in which shapers are asked what the samples miss.
@@ -62,6 +66,13 @@ impl Survey {
         self.depth(TileId::ROOT) > KEPT_FROM
     }
 
+    /// Whether the range of heights is unknown until a large grid has been read whole.
+    pub fn awaits_long_pass(&self) -> bool {
+        self.bare_grid().is_some_and(|grid| grid.cell_count() > MOST_CELLS_AT_ONCE)
+            && !self.ground.knows_range()
+            && !self.is_stored(TileId::ROOT)
+    }
+
     /// A guess at the root from very little of the data.
     pub fn sketch(&self) -> Result<Envelope> {
         if matches!(&self.ground.base, Model::Grid(grid) if grid.has_overviews()) {
@@ -91,27 +102,66 @@ impl Survey {
         let is_huge = |model: &Model| matches!(model, Model::Grid(grid) if grid.has_overviews() && grid.cell_count() > MOST_CELLS_READ);
         let insets = self.ground.insets_in(self.layout.tree.bounds(tile)).map(|inset| &inset.model);
         let grids = insets.filter(|model| matches!(model, Model::Grid(_)) && !is_huge(model));
-        let base = if is_huge(&self.ground.base) { f64::INFINITY } else { self.base_spacing };
+        let base = if is_huge(&self.ground.base) || self.is_gap(tile) { f64::INFINITY } else { self.base_spacing };
         let spacing = grids.map(|grid| grid.cell() / 2.0).fold(base, f64::min);
         self.layout.tree.level_for(spacing).saturating_sub(tile.level)
     }
 
+    /// Whether a tile and all that its samples read lie in a gap of a sparse file or a mosaic, which any samples resolve.
+    fn is_gap(&self, tile: TileId) -> bool {
+        let (lattice, grid) =
+            (self.layout.lattice(tile), self.bare_grid().filter(|_| self.layout.spacing(tile) > self.base_spacing));
+        grid.is_some_and(|grid| grid.sampler.is_uniform(lattice.grown(8).bounds()))
+    }
+
     fn merged(&self, tile: TileId) -> Result<Envelope> {
-        let children: Vec<TileId> = self.layout.children(tile).collect();
-        // Nothing can be drawn exactly before the root is there, so the first levels share their work out.
-        let envelopes: Result<Vec<_>> = if tile.level < 2 && self.depth(tile) > KEPT_FROM + 1 {
-            std::thread::scope(|scope| {
-                let threads: Vec<_> = children.iter().map(|child| scope.spawn(|| self.unshaped(*child))).collect();
-                threads
-                    .into_iter()
-                    .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-                    .collect()
-            })
-        } else {
-            children.iter().map(|child| self.unshaped(*child)).collect()
-        };
-        let places = children.iter().map(|child| [child.x as usize % 2, child.y as usize % 2]);
-        Ok(Envelope::merged(places.zip(envelopes?.iter().map(Arc::as_ref))))
+        if tile == TileId::ROOT && self.is_slow() {
+            self.share_out()?;
+        }
+        let placed = |child: TileId| Ok(([child.x as usize % 2, child.y as usize % 2], self.unshaped(child)?));
+        let envelope = Envelope::merged(self.layout.children(tile).map(placed))?;
+        if let (KEPT_FROM, Some(grid)) = (self.depth(tile), self.bare_grid()) {
+            grid.prepare_within(self.layout.covered(tile))?;
+        }
+        Ok(envelope)
+    }
+
+    /// Nothing can be drawn exactly before the root is there, so all cores work on what lies beneath it. They go along
+    /// the tree side by side, where the decoded blocks are.
+    fn share_out(&self) -> Result<()> {
+        let (mut parts, mut pending) = (Vec::new(), Vec::from_iter(self.layout.children(TileId::ROOT)));
+        while let Some(tile) = pending.pop() {
+            match self.depth(tile) {
+                KEPT_FROM => parts.push(tile),
+                depth if depth > KEPT_FROM && !self.is_stored(tile) => pending.extend(self.layout.children(tile)),
+                _ => {}
+            }
+        }
+        let is_made = |tile: TileId| self.depth(tile) < KEPT_FROM || self.tiles.peek(self, tile).is_some();
+        let parts = Mutex::new(parts.into_iter());
+        on_all_cores(|| {
+            for part in std::iter::from_fn(|| parts.lock().next()) {
+                self.unshaped(part)?;
+                // The last of its siblings has them merged and stored before they leave memory.
+                let parent = part.parent().filter(|parent| *parent != TileId::ROOT);
+                if let Some(parent) = parent.filter(|parent| self.layout.children(*parent).all(is_made)) {
+                    self.unshaped(parent)?;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    fn is_stored(&self, tile: TileId) -> bool {
+        self.tiles.store().load(self.family.and(&tile)).is_some()
+    }
+
+    /// The base, if it is a grid whose coarser levels must be made from its cells.
+    fn bare_grid(&self) -> Option<&Elevation> {
+        match &self.ground.base {
+            Model::Grid(grid) if !grid.has_overviews() => Some(grid),
+            _ => None,
+        }
     }
 
     /// Beyond the surface's bounds its edge is repeated, so that the cells that straddle them have all their corners.

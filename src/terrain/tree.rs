@@ -1,9 +1,11 @@
 //! The approximation tree of a surface.
 
-use super::approximation::{Links, Nodes, Sketch};
+use super::approximation::{Nodes, Sketch};
+use super::blend::Links;
 use super::inset::Model;
 use super::select::{Detail, Walk};
 use super::selection::Selection;
+use super::simplify::GRADES;
 use super::surface::Surface;
 use super::weld::{TerrainMesh, weld};
 use crate::error::Result;
@@ -16,7 +18,7 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub(crate) struct Terrain {
     nodes: Arc<Nodes>,
-    links: Arc<Links>,
+    links: [Arc<Links>; GRADES.len()],
     sketch: Arc<Sketch>,
 }
 
@@ -24,7 +26,8 @@ impl Terrain {
     /// Without `tin_patches`, plain grid gets evenly spaced vertices, for comparison.
     pub fn new(surface: Surface, tiles: &Tiles, tin_patches: bool) -> Self {
         let nodes = Arc::new(Nodes::new(surface, tiles, tin_patches));
-        Self { links: Arc::new(Links(nodes.clone())), sketch: Arc::new(Sketch(nodes.clone())), nodes }
+        let links = std::array::from_fn(|grade| Arc::new(Links { nodes: nodes.clone(), grade }));
+        Self { links, sketch: Arc::new(Sketch(nodes.clone())), nodes }
     }
 
     #[cfg(test)]
@@ -36,6 +39,38 @@ impl Terrain {
     /// the surface and the whole view alone.
     pub fn select(&self, view: &View, detail: Detail, loader: &mut Loader) -> Selection {
         Walk::new(&self.nodes, &self.links, view, detail, loader).run(&self.sketch)
+    }
+
+    /// Waits until the choice for `view` is complete.
+    pub fn load(&self, view: &View, detail: Detail) -> Result<Selection> {
+        let mut loader = Loader::new(&self.nodes.tiles);
+        loop {
+            let selection = self.select(view, detail, &mut loader);
+            loader.submit();
+            match loader.failures().first() {
+                Some((_, error)) => return Err(error.clone()),
+                None if loader.pending() == 0 => return Ok(selection),
+                None => loader.wait(),
+            }
+        }
+    }
+
+    /// If finding the range of heights takes a long pass over the grid, makes that pass now and measures the tree in it.
+    pub fn survey(&self) -> Result<()> {
+        let nodes = &*self.nodes;
+        if nodes.survey.awaits_long_pass() {
+            nodes.tiles.get(&nodes.survey, TileId::ROOT)?;
+        }
+        Ok(())
+    }
+
+    /// A guess at the range of heights from very little of the grid, unless that is quick by itself.
+    pub fn rough_range(&self) -> Result<Option<(Metres, Metres)>> {
+        let nodes = &*self.nodes;
+        if !nodes.survey.awaits_long_pass() {
+            return Ok(None);
+        }
+        Ok(nodes.tiles.get(&*self.sketch, TileId::ROOT)?.height_range(nodes.layout().bounds))
     }
 
     /// Puts in the store all that takes a pass over the whole surface: the pyramids and the top of the tree.

@@ -17,7 +17,6 @@ const ENTRY_BYTES: usize = 256;
 pub(super) struct Memory {
     state: Mutex<State>,
     finished: Condvar,
-    budget: usize,
 }
 
 #[derive(Default)]
@@ -26,6 +25,7 @@ struct State {
     newest: FxHashMap<(Stamp, TileId), Stamp>,
     making: FxHashSet<TileKey>,
     bytes: usize,
+    budget: usize,
     clock: u64,
 }
 
@@ -37,7 +37,7 @@ struct Entry {
 
 impl Memory {
     pub fn new(budget: usize) -> Self {
-        Self { state: Mutex::default(), finished: Condvar::new(), budget }
+        Self { state: Mutex::new(State { budget, ..State::default() }), finished: Condvar::new() }
     }
 
     pub fn find(&self, key: TileKey) -> Option<AnyTile> {
@@ -76,10 +76,14 @@ impl Memory {
         self.finished.notify_all();
         let (tile, bytes) = made?;
         state.insert(key, tile.clone(), bytes + ENTRY_BYTES);
-        if state.bytes > self.budget {
-            state.shrink_to(self.budget - self.budget / 8);
-        }
+        state.keep_to_budget();
         Ok(tile)
+    }
+
+    pub fn halve_budget(&self) {
+        let mut state = self.state.lock();
+        state.budget /= 2;
+        state.keep_to_budget();
     }
 
     pub fn forget_unused(&self) {
@@ -112,6 +116,12 @@ impl State {
             if self.newest.get(&(key.family, key.tile)) == Some(&key.stamp) {
                 self.newest.remove(&(key.family, key.tile));
             }
+        }
+    }
+
+    fn keep_to_budget(&mut self) {
+        if self.bytes > self.budget {
+            self.shrink_to(self.budget - self.budget / 8);
         }
     }
 

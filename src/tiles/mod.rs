@@ -18,6 +18,7 @@ mod store;
 pub(crate) use kernel::Kernel;
 pub(crate) use loader::{Fetched, Loader};
 pub(crate) use producer::{Producer, Stamp, Weight};
+pub(crate) use queue::on_all_cores;
 pub(crate) use sampler::Sampler;
 pub(crate) use service::Tiles;
 pub(crate) use store::{Mapped, Store, cache_folder, megabytes_from_environment};

@@ -21,6 +21,7 @@ pub(super) struct Job {
 pub(super) struct Queue {
     state: Mutex<State>,
     filled: Condvar,
+    finished: Condvar,
 }
 
 #[derive(Default)]
@@ -54,8 +55,13 @@ impl Queue {
             // A loader that has gone no longer needs its answer.
             let _ = job.reply.send((job.key, made));
             drop(state);
+            self.finished.notify_all();
             on_done();
         }
+    }
+
+    pub fn wait_until_idle(&self) {
+        self.finished.wait_while(&mut self.state.lock(), |state| !state.running.is_empty());
     }
 
     pub fn close(&self) {
@@ -76,4 +82,14 @@ impl Queue {
         }
         None
     }
+}
+
+/// Runs work that shares itself out among the threads that do it at once.
+pub(crate) fn on_all_cores<T: Send>(work: impl Fn() -> Result<T> + Sync) -> Result<T> {
+    std::thread::scope(|scope| {
+        for _ in 1..std::thread::available_parallelism().map_or(1, usize::from) {
+            scope.spawn(&work);
+        }
+        work()
+    })
 }

@@ -7,16 +7,20 @@ use multiversion::multiversion;
 /// The same as `value_at` for every pair of taps.
 #[multiversion(targets("x86_64+avx2"))]
 pub(super) fn values(cells: &Grid<f32>, kernel: Kernel, across: &[Taps], down: &[Taps]) -> Grid<f32> {
-    let mut grid = Grid::filled(across.len(), down.len(), f32::NAN);
     let is_copy = |taps: &[Taps]| kernel == Kernel::Nearest || taps.iter().all(|tap| tap.weights.contains(&1.0));
     if is_copy(across) && is_copy(down) {
         let columns: Vec<usize> = across.iter().map(Taps::nearest).collect();
-        for (y, tap) in down.iter().enumerate() {
-            let source = cells.row(tap.nearest());
-            grid.row_mut(y).iter_mut().zip(&columns).for_each(|(value, column)| *value = source[*column]);
+        let run = columns.first().filter(|_| columns.is_sorted_by(|a, b| *a + 1 == *b));
+        let mut copied = Vec::with_capacity(across.len() * down.len());
+        for source in down.iter().map(|tap| cells.row(tap.nearest())) {
+            match run {
+                Some(first) => copied.extend_from_slice(&source[*first..][..columns.len()]),
+                None => copied.extend(columns.iter().map(|column| source[*column])),
+            }
         }
-        return grid;
+        return Grid { columns: across.len(), rows: down.len(), cells: copied };
     }
+    let mut grid = Grid::filled(across.len(), down.len(), 0.0);
     let mut mixed = vec![0.0f32; cells.columns];
     for (y, tap) in down.iter().enumerate() {
         let [a, b, c, d] = [0, 1, 2, 3].map(|i| &cells.row(tap.first + i)[..mixed.len()]);

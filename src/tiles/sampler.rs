@@ -3,10 +3,11 @@
 use super::kernel::{Kernel, Taps, color_at, taps_at, value_at};
 use super::producer::Stamp;
 use super::pyramid::{Classes, Colors, Pyramid, Reading, Values, repeat_edges};
+use super::queue::on_all_cores;
 use super::resample;
 use super::service::Tiles;
 use crate::error::{Error, Result};
-use crate::formats::raster::{Raster, RasterInfo};
+use crate::formats::raster::{Raster, RasterInfo, Window};
 use crate::space::crs::{Frame, Link};
 use crate::space::{Bounds, Grid, Lattice, Metres};
 use glam::{DAffine2, DVec2, IVec2, UVec2};
@@ -113,6 +114,33 @@ impl Sampler {
             Kernel::Nearest => on_all_cores(|| self.pyramid(Classes(band)).build()),
             _ => on_all_cores(|| self.pyramid(Values(band)).build()),
         }
+    }
+
+    /// Builds the first level of a band's pyramid over `bounds`.
+    pub fn halve_values(&self, band: usize, bounds: Bounds) -> Result<()> {
+        self.pyramid(Values(band)).build_over(self.cells_under(bounds))
+    }
+
+    /// True only if the raster is known to be the same throughout `bounds` without reading it.
+    pub fn is_uniform(&self, bounds: Bounds) -> bool {
+        let (cells, size) = (self.cells_under(bounds), self.info().sizes[0].as_dvec2());
+        let within = cells.intersection(Bounds { min: DVec2::ZERO, max: size });
+        // The edge of a turned raster runs through its bounds.
+        (self.is_aligned() || within == cells)
+            && within.size().min_element() > 0.0
+            && self
+                .raster
+                .is_uniform(0, Window::between(within.min.as_uvec2(), within.max.ceil().as_uvec2()))
+                .unwrap_or(false)
+    }
+
+    /// At full resolution, and perhaps beyond the raster.
+    fn cells_under(&self, bounds: Bounds) -> Bounds {
+        let places = (0..25)
+            .map(|index| bounds.min + bounds.size() * DVec2::new(f64::from(index % 5), f64::from(index / 5)) / 4.0);
+        Bounds::around(
+            places.filter_map(|at| self.link.data_from_world(at)).map(|at| self.cell_from_data.transform_point2(at)),
+        )
     }
 
     pub fn prepare_colors(&self) -> Result<()> {
@@ -287,14 +315,4 @@ impl<T: Copy> Neighbourhood<T> {
         }
         grid
     }
-}
-
-/// Runs work that shares itself out among the threads that do it at once.
-fn on_all_cores<T: Send>(work: impl Fn() -> Result<T> + Sync) -> Result<T> {
-    std::thread::scope(|scope| {
-        for _ in 1..std::thread::available_parallelism().map_or(1, usize::from) {
-            scope.spawn(&work);
-        }
-        work()
-    })
 }

@@ -1,7 +1,7 @@
 //! The handle through which tiles are got.
 
 use super::memory::{AnyTile, Memory};
-use super::producer::{Producer, TileKey, Weight};
+use super::producer::{Producer, Stamp, TileKey, Weight};
 use super::queue::Queue;
 use super::store::{Store, cache_folder, megabytes_from_environment};
 use crate::error::Result;
@@ -10,7 +10,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
 /// For tiles that nothing uses at the moment. More saves decoding a source block twice; less saves memory.
-const DEFAULT_MEMORY_MEGABYTES: u64 = 128;
+const DEFAULT_MEMORY_MEGABYTES: u64 = 160;
+
+/// What is kept only briefly gets this many times less, on top of that.
+const BRIEF_SHARE: usize = 8;
 
 type Waker = OnceLock<Box<dyn Fn() + Send + Sync>>;
 
@@ -20,6 +23,7 @@ pub(crate) struct Tiles(Arc<Shared>);
 
 struct Shared {
     memory: Memory,
+    brief: Memory,
     store: Arc<Store>,
     queue: Arc<Queue>,
     waker: Arc<Waker>,
@@ -52,19 +56,40 @@ impl Tiles {
                 queue.work(|| waker.get().into_iter().for_each(|wake| wake()));
             });
         }
-        let (memory, store) = (Memory::new(memory_budget), Arc::new(store));
-        Self(Arc::new(Shared { memory, store, queue, waker, made: AtomicU64::new(0) }))
+        Self::of(memory_budget, Arc::new(store), queue, waker)
+    }
+
+    fn of(memory_budget: usize, store: Arc<Store>, queue: Arc<Queue>, waker: Arc<Waker>) -> Self {
+        let [memory, brief] = [memory_budget, memory_budget / BRIEF_SHARE].map(Memory::new);
+        Self(Arc::new(Shared { memory, brief, store, queue, waker, made: AtomicU64::new(0) }))
     }
 
     /// The same store with a memory of its own, for what is soon out of date. It has no workers, so no loaders.
     pub fn annex(&self, memory_budget: usize) -> Self {
-        let (memory, store) = (Memory::new(memory_budget), self.0.store.clone());
-        Self(Arc::new(Shared { memory, store, queue: Arc::default(), waker: Arc::default(), made: AtomicU64::new(0) }))
+        Self::of(memory_budget, self.0.store.clone(), Arc::default(), Arc::default())
     }
 
     /// The tile from memory, or else made on this thread.
     pub fn get<P: Producer + ?Sized>(&self, producer: &P, tile: TileId) -> Result<Arc<P::Tile>> {
         self.get_any(producer, TileKey::new(producer, tile)).map(downcast)
+    }
+
+    /// What `make` gave for this key, if that is still in memory, or else gives now.
+    pub fn remembered<T: Weight + Send + Sync + 'static>(
+        &self,
+        key: Stamp,
+        make: impl FnOnce() -> Result<T>,
+    ) -> Result<Arc<T>> {
+        self.0.memory.find_or_make(TileKey::alone(key), || make().map(weighed)).map(downcast)
+    }
+
+    /// The same for what is needed again in a moment or never. Keeping it pushes no tile out of memory.
+    pub fn briefly<T: Weight + Send + Sync + 'static>(
+        &self,
+        key: Stamp,
+        make: impl FnOnce() -> Result<T>,
+    ) -> Result<Arc<T>> {
+        self.0.brief.find_or_make(TileKey::alone(key), || make().map(weighed)).map(downcast)
     }
 
     /// The tile, if it is in memory.
@@ -77,9 +102,21 @@ impl Tiles {
         self.0.memory.forget(TileKey::new(producer, tile));
     }
 
+    /// Halves the budget for good, and frees what is then over it.
+    pub fn tighten(&self) {
+        self.0.memory.halve_budget();
+        self.0.brief.forget_unused();
+    }
+
     /// Frees every tile that nothing holds.
     pub fn forget_unused(&self) {
         self.0.memory.forget_unused();
+        self.0.brief.forget_unused();
+    }
+
+    /// Until the workers have finished what they began for loaders that are gone.
+    pub fn wait_until_idle(&self) {
+        self.0.queue.wait_until_idle();
     }
 
     pub fn store(&self) -> &Store {
@@ -100,8 +137,7 @@ impl Tiles {
         self.0.memory.find_or_make(key, || {
             let tile = producer.make(key.tile)?;
             self.0.made.fetch_add(1, Ordering::Relaxed);
-            let bytes = tile.bytes();
-            Ok((Arc::new(tile), bytes))
+            Ok(weighed(tile))
         })
     }
 
@@ -131,6 +167,11 @@ impl Drop for Shared {
     fn drop(&mut self) {
         self.queue.close();
     }
+}
+
+fn weighed<T: Weight + Send + Sync + 'static>(tile: T) -> (AnyTile, usize) {
+    let bytes = tile.bytes();
+    (Arc::new(tile), bytes)
 }
 
 pub(super) fn downcast<T: Send + Sync + 'static>(tile: AnyTile) -> Arc<T> {

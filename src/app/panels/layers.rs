@@ -30,9 +30,10 @@ impl Panel for Layers {
             offer_layers(ui, workspace);
         }
         let (scene, map) = (workspace.project.document.scene().clone(), workspace.map());
-        // The map may lag behind the document, so its layers are found by name.
+        // The map may lag behind the document, or have blanks in a sketch, so its layers are found by name and type.
+        let is_same = |a: &LayerKeys, b: &LayerKeys| a.name == b.name && a.common.r#type == b.common.r#type;
         let opened: Vec<_> =
-            scene.layers.iter().map(|keys| map.layers.iter().position(|layer| layer.keys.name == keys.name)).collect();
+            scene.layers.iter().map(|keys| map.layers.iter().position(|layer| is_same(&layer.keys, keys))).collect();
         let legends: Vec<_> =
             opened.iter().map(|place| map.layers[(*place)?].content.as_ref().ok()?.legend()).collect();
         let rows = scene.layers.iter().zip(&opened).zip(&legends).map(|((keys, place), legend)| Row {

@@ -138,8 +138,14 @@ impl Pane {
         let area = Bounds { min: corner, max: corner + size.round().max(DVec2::ONE) };
         let is_reshaped = area.size() != self.area.size();
         (self.area, self.pixel_ratio) = (area, pixel_ratio);
-        if is_reshaped && let Some((framing, fitted)) = self.framed.take().filter(|(_, fitted)| *fitted == self.camera)
-        {
+        if is_reshaped {
+            self.fit_again(map);
+        }
+    }
+
+    /// Unless the camera has moved since it was fitted.
+    pub(super) fn fit_again(&mut self, map: &Map) {
+        if let Some((framing, fitted)) = self.framed.take().filter(|(_, fitted)| *fitted == self.camera) {
             self.camera = map.camera(&framing, self.size()).unwrap_or(fitted);
             (self.framed, self.led_from) = (Some((framing, self.camera)), None);
         }

@@ -5,11 +5,10 @@ use super::showing::{Showing, Switches};
 use super::waker::Waker;
 use crate::error::{Error, Result};
 use crate::layers::{Library, Map};
-use crate::scene::{Command, Document, Framing, KeyPath, Moment, Scene, Viewpoint};
+use crate::scene::{Command, Document, Framing, Moment, Scene, Viewpoint};
 use crate::terrain::Detail;
 use crate::tiles::{Loader, Tiles};
 use glam::UVec2;
-use serde_json::json;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -37,7 +36,7 @@ impl Opened {
         let view = view.map(|name| scene.view(name)).transpose()?.or(scene.views.first());
         let showing = view.map(|view| Showing::of_view(view, scene)).unwrap_or_default();
         let framing = view.map(|view| view.framing.0.clone()).unwrap_or_default();
-        let map = Map::open(Arc::new(sketch(&showing.over(scene)?)?), &Arc::new(Library::new(tiles)))?;
+        let map = Map::sketch(&showing.over(scene)?, &Arc::new(Library::new(tiles)))?;
         make_first_patches(&map)?;
         Ok(Self { document, map, showing, framing })
     }
@@ -56,16 +55,6 @@ fn make_first_patches(map: &Map) -> Result<()> {
         }
         loader.wait();
     }
-}
-
-/// The scene with blanks for the layers that may have to read whole files before they open.
-fn sketch(scene: &Scene) -> Result<Scene> {
-    let slow = scene.layers.iter().enumerate().filter(|(_, layer)| {
-        layer.common.r#type != "image" && ["source", "keyframes"].iter().any(|key| layer.entry.value.get(key).is_some())
-    });
-    scene.with(slow.map(|(place, layer)| {
-        (KeyPath::parse("layers").join(place), json!({ "name": layer.name, "type": "elevation", "visible": false }))
-    }))
 }
 
 struct Maps {
@@ -206,7 +195,7 @@ impl Project {
 }
 
 fn open_maps(scene: Scene, own_layers: Vec<Switches>, library: &Arc<Library>) -> Result<Maps> {
-    let shared = Arc::new(Map::open(Arc::new(scene), library)?);
+    let shared = Arc::new(Map::open_to_draw(Arc::new(scene), library)?);
     let own = own_layers.into_iter().map(|layers| {
         let showing = Showing { layers, ..Showing::default() };
         let map = shared.reopen(showing.over(&shared.scene)?)?;

@@ -222,6 +222,8 @@ impl Workspace {
         self.project.update(own.collect());
         if !Arc::ptr_eq(&before, self.project.map()) && Stamp::of(before.frame()) != Stamp::of(self.map().frame()) {
             self.attempt(Self::start_panes_over);
+        } else if before.is_rough && !self.project.map().is_rough {
+            self.panes.iter_mut().for_each(|pane| pane.fit_again(self.project.map()));
         }
         if self.panes.follow() {
             self.keep_drawing();

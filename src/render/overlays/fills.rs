@@ -2,8 +2,7 @@
 //!
 //! All areas with one symbol are counted together, so where they overlap the paint does not double.
 
-use super::fit::Fitted;
-use super::heights::Heights;
+use super::fit::{Fitted, Prism};
 use super::screen::{self, COVER_SHADER, Cover, CoverVertex, Quads, Sight};
 use crate::color::Color;
 use crate::error::Result;
@@ -65,18 +64,22 @@ impl Fills {
     pub fn gather(gpu: &Gpu, tiles: &[Rc<Fitted>], sight: &Sight) -> Result<Self> {
         let (mut vertices, mut gathered) = (Vec::new(), BTreeMap::new());
         for Fitted { tile, areas, .. } in tiles.iter().map(|fitted| &**fitted) {
-            for (area, (volume, heights)) in
-                tile.areas.iter().zip(areas).filter_map(|(area, fit)| Some((area, fit.as_ref()?)))
-            {
-                let (symbol, clearance) = (&tile.symbols[area.symbol], clearance(*volume, sight));
-                let volume = Volume { min: volume.min - DVec3::Z * clearance, max: volume.max + DVec3::Z * clearance };
+            for (area, prism) in tile.areas.iter().zip(areas).filter_map(|(area, fit)| Some((area, fit.as_ref()?))) {
+                let (symbol, clearance) = (&tile.symbols[area.symbol], clearance(prism.volume, sight));
+                let volume = Volume {
+                    min: prism.volume.min - DVec3::Z * clearance,
+                    max: prism.volume.max + DVec3::Z * clearance,
+                };
                 let is_seen = sight.view.sees(volume) && sight.admits(volume, symbol);
                 let Some(quad) = is_seen.then(|| sight.silhouette(volume.corners(), 0.5)).flatten() else { continue };
                 let new_batch = || (symbol, Cover::new(sight.view), BTreeMap::<Counting, Vec<u32>>::new());
                 let (_, cover, faces) = gathered.entry((area.tier, symbol.order)).or_insert_with(new_batch);
                 cover.add(quad);
-                let indices = faces.entry(Counting::of(volume, sight)).or_default();
-                extrude(area, heights, clearance, sight, &mut vertices, indices);
+                let counting = Counting::of(volume, sight);
+                let indices = faces.entry(counting).or_default();
+                // Counted from the front, a bottom that the ground hides from every ray adds nothing.
+                let is_open = !counting.is_z_fail && sight.selection.seals(volume);
+                extrude(area, prism, clearance, is_open, sight, &mut vertices, indices);
             }
         }
         let (mut batches, mut covers, mut indices) = (Vec::new(), Vec::new(), Vec::new());
@@ -125,15 +128,17 @@ fn clearance(volume: Volume, sight: &Sight) -> Metres {
 
 fn extrude(
     area: &Area,
-    heights: &[Heights],
+    prism: &Prism,
     clearance: Metres,
+    is_open_below: bool,
     sight: &Sight,
     vertices: &mut Vec<VolumeVertex>,
     indices: &mut Vec<u32>,
 ) {
     let (first, eye) = (vertices.len() as u32, sight.view.camera.eye.z);
-    for (point, Heights { low, high }) in area.vertices.iter().zip(heights) {
-        let ([x, y], ends) = (sight.offset(*point), [f64::from(*low) - clearance, f64::from(*high) + clearance]);
+    for ((point, heights), foot) in area.vertices.iter().zip(&prism.heights).zip(&prism.feet) {
+        let low = if is_open_below { *foot } else { heights.low };
+        let ([x, y], ends) = (sight.offset(*point), [f64::from(low) - clearance, f64::from(heights.high) + clearance]);
         vertices.extend(ends.map(|height| VolumeVertex { offset: [x, y, (height - eye) as f32] }));
     }
     let (bottom, top) = (|index: u32| first + 2 * index, |index: u32| first + 2 * index + 1);
@@ -141,7 +146,9 @@ fn extrude(
     // From straight above the walls have no width, and the ground hides the bottom.
     if !sight.view.is_plan() {
         area.rim.iter().for_each(|&[a, b]| indices.extend([bottom(a), bottom(b), top(b), bottom(a), top(b), top(a)]));
-        area.triangles.iter().for_each(|&[a, b, c]| indices.extend([a, c, b].map(bottom)));
+        if !is_open_below {
+            area.triangles.iter().for_each(|&[a, b, c]| indices.extend([a, c, b].map(bottom)));
+        }
     }
 }
 

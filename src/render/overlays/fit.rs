@@ -15,11 +15,19 @@ pub(super) struct Fitted {
     pub tile: Arc<OverlayTile>,
     /// No other of its view has had the same.
     pub serial: u64,
-    /// With the heights of the bottom and the top at each vertex.
-    pub areas: Vec<Option<(Volume, Vec<Heights>)>>,
+    pub areas: Vec<Option<Prism>>,
     pub stretches: Vec<Heights>,
     pub points: Vec<Heights>,
     pub triangles: usize,
+}
+
+/// The volume of an area.
+pub(super) struct Prism {
+    pub volume: Volume,
+    /// Of the bottom and the top at each vertex.
+    pub heights: Vec<Heights>,
+    /// How far down the wall must go at each vertex to be in the ground, if no bottom hangs from it.
+    pub feet: Vec<f32>,
 }
 
 /// Keeps what the last frame used.
@@ -77,7 +85,7 @@ impl Fitted {
 }
 
 /// Every corner of a triangle clears all the ground under it, so the caps do too.
-fn fit_area(area: &Area, grid: &HeightGrid) -> Option<(Volume, Vec<Heights>)> {
+fn fit_area(area: &Area, grid: &HeightGrid) -> Option<Prism> {
     let (mut heights, mut whole) = (vec![Heights::NONE; area.vertices.len()], Heights::NONE);
     for triangle in &area.triangles {
         let beneath = grid.within(Bounds::around(triangle.map(|index| area.vertices[index as usize])));
@@ -86,7 +94,18 @@ fn fit_area(area: &Area, grid: &HeightGrid) -> Option<(Volume, Vec<Heights>)> {
     }
     let flat = Heights { low: whole.low, high: whole.low };
     heights.iter_mut().filter(|heights| heights.is_none()).for_each(|heights| *heights = flat);
-    (!whole.is_none()).then(|| (area.bounds.between(whole.low.into(), whole.high.into()), heights))
+    let mut feet: Vec<_> = heights.iter().map(|heights| heights.high).collect();
+    for edge in area.rim.iter().map(|edge| edge.map(|index| index as usize)) {
+        let beneath = grid.within(Bounds::around(edge.map(|index| area.vertices[index])));
+        for index in edge {
+            feet[index] = feet[index].min(if beneath.is_none() { heights[index].low } else { beneath.low });
+        }
+    }
+    (!whole.is_none()).then(|| Prism {
+        volume: area.bounds.between(whole.low.into(), whole.high.into()),
+        heights,
+        feet,
+    })
 }
 
 /// Lets go of whatever a frame does not ask for.

@@ -2,7 +2,8 @@
 
 use super::fixtures::*;
 use crate::space::{Bounds, Camera, Lattice, Projection, TileId, View};
-use crate::terrain::approximation::{Links, Nodes};
+use crate::terrain::approximation::Nodes;
+use crate::terrain::blend::Links;
 use crate::terrain::{Detail, Patch, PatchKind, Surface, Terrain};
 use crate::tiles::{Kernel, Loader, Tiles};
 use glam::{DVec2, dvec2, dvec3, uvec2};
@@ -38,7 +39,8 @@ fn check_lineage(surface: &Surface, tiles: &Tiles, tin_patches: bool, focus: DVe
     let mut tightest = 0.0f64;
     for tile in nodes.layout().tree.tile_at(focus, deepest).lineage() {
         let mut patches = tiles.get(&*nodes, tile).unwrap().grades.clone();
-        patches.extend((tile != TileId::ROOT).then(|| tiles.get(&Links(nodes.clone()), tile).unwrap()));
+        let linked = usize::from(tile == TileId::ROOT)..patches.len();
+        patches.extend(linked.map(|grade| tiles.get(&Links { nodes: nodes.clone(), grade }, tile).unwrap()));
         for patch in patches {
             assert!(patch.vertices.len() <= 2500, "{tile:?} has {} vertices", patch.vertices.len());
             let share = worst_share(&patch, surface, focus, &mut random);

@@ -124,3 +124,20 @@ fn a_huge_grid_with_overviews_is_hardly_read() {
     let share_read = raster.cells_read.load(Relaxed) as f64 / 1e10;
     assert!(selection.triangles() > 1000 && share_read < 0.005, "{share_read} of it was read");
 }
+
+#[test]
+fn a_grid_larger_than_memory_is_sketched_from_a_part_and_then_read_about_once() {
+    let folder = tempfile::tempdir().unwrap();
+    let (raster, cells) = (Arc::new(Formula::new(uvec2(4000, 3000), 1.0, |at| 0.5 * at.x + 0.25 * at.y)), 12e6);
+    let tiles = Tiles::with(Store::open(Some(folder.path().into())), 36 << 20);
+    let terrain = Terrain::new(surface([grid(raster.clone(), &tiles)]), &tiles, true);
+    let share_read = || raster.cells_read.load(Relaxed) as f64 / cells;
+    let (low, high) = terrain.rough_range().unwrap().unwrap();
+    let sketched = share_read();
+    assert!(sketched < 0.6 && (high - low - 2750.0).abs() < 30.0, "{low} to {high} from {sketched} of it");
+    terrain.survey().unwrap();
+    let (low, high) = terrain.surface().range().unwrap();
+    assert_eq!((high - low, terrain.rough_range().unwrap()), (0.5 * 3999.0 + 0.25 * 2999.0, None));
+    terrain.prepare().unwrap();
+    assert!(share_read() - sketched < 1.5, "read {} times", share_read() - sketched);
+}

@@ -3,16 +3,19 @@
 use super::fixtures::*;
 use crate::space::{Bounds, Camera, Ray, TileId, View};
 use crate::terrain::approximation::Nodes;
+use crate::terrain::blend::Links;
 use crate::terrain::walls::walls;
 use crate::terrain::{Detail, Placed, Selection, Terrain};
 use crate::tiles::{Loader, Tiles};
 use glam::{DVec2, DVec3, Vec3, dvec2, dvec3, uvec2};
+use std::sync::Arc;
 
 /// Patches of any level, grade and blend that cover `tile` once, some of them stand-ins.
-fn any_cover(nodes: &Nodes, tile: TileId, random: &mut fastrand::Rng, cover: &mut Vec<Placed>) {
-    let node = nodes.tiles.get(nodes, tile).unwrap();
+fn any_cover(nodes: &Arc<Nodes>, tile: TileId, random: &mut fastrand::Rng, cover: &mut Vec<Placed>) {
+    let node = nodes.tiles.get(&**nodes, tile).unwrap();
     if tile.level == 3 || (tile.level > 0 && random.bool()) {
-        return cover.push(Placed { patch: random.choice(&node.grades).unwrap().clone(), blend: random.f32(), node });
+        let links = Links { nodes: nodes.clone(), grade: random.usize(..node.grades.len()) };
+        return cover.push(Placed { patch: nodes.tiles.get(&links, tile).unwrap(), blend: random.f32(), node });
     }
     for child in nodes.layout().children(tile) {
         match random.u8(..6) {
@@ -31,7 +34,7 @@ fn the_surface_is_closed_under_any_choice_of_levels() {
     let tiles = Tiles::for_tests();
     let ground = surface([grid(Formula::new(uvec2(400, 330), 40.0, mountains), &tiles), ditch(700.0)]);
     let (nodes, mut random, mut through_walls) =
-        (Nodes::new(ground.clone(), &tiles, true), fastrand::Rng::with_seed(1), 0);
+        (Arc::new(Nodes::new(ground.clone(), &tiles, true)), fastrand::Rng::with_seed(1), 0);
     for _ in 0..12 {
         let mut patches = Vec::new();
         any_cover(&nodes, TileId::ROOT, &mut random, &mut patches);

@@ -11,7 +11,7 @@ use super::service::Tiles;
 use super::store::Mapped;
 use crate::error::Result;
 use crate::formats::raster::{Raster, Window, warn_of_undeclared_nodata};
-use crate::space::{Grid, TileId};
+use crate::space::{Bounds, Grid, TileId};
 use bytemuck::Pod;
 use glam::{DVec2, IVec2, UVec2, uvec2};
 use reading::{NO_RANGE, Range, halve_rows, union};
@@ -155,6 +155,15 @@ impl<R: Reading> Pyramid<R> {
         let halved = |level: usize| self.levels.get(level).is_some_and(|level| level.overview.is_none());
         let mut tops = (0..self.levels.len()).filter(|level| halved(*level) && !halved(level + 1));
         tops.try_for_each(|top| self.visit(self.all_blocks(top), |_, _| {}))
+    }
+
+    /// Makes the first level over some cells of full resolution.
+    pub fn build_over(&self, cells: Bounds) -> Result<()> {
+        if self.levels.len() == 1 || cells.is_empty() {
+            return Ok(());
+        }
+        let [first, end] = [cells.min, cells.max].map(|corner| (corner / self.levels[1].scale).as_uvec2());
+        self.visit(self.blocks(1, Window::between(first, end)), |_, _| {})
     }
 
     fn blocks(&self, level: usize, window: Window) -> Vec<TileId> {

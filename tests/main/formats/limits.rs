@@ -93,4 +93,6 @@ fn a_sparse_raster_without_overviews_opens_at_the_cost_of_its_data() {
     let found =
         run_after(&studio, CAPS, &format!("probe {} --at 1100,98900 --at 5e4,5e4", terrain(&studio, "a.tif", "")));
     assert!(found.stdout.contains(" 70.00 m") && found.stdout.contains(" 0.00 m"), "{found:?}");
+    let plan = "--plan --extent 0,97000,3000,100000 --size 60x60 --samples 1 -o plan.png";
+    run_after(&studio, "ulimit -t 60", &format!("render scene.toml {plan}")).succeeded();
 }

@@ -36,7 +36,7 @@ fn sheets_far_apart_cost_no_more_than_their_cells() {
     Raster::square(16, 1.0).values(&studio.path("a.tif"), |_, _| 5.0);
     Raster { corner: [4e5, 4e5], ..Raster::square(16, 1.0) }.values(&studio.path("b.tif"), |_, _| 9.0);
     let scene = terrain(&studio, "?.tif", "");
-    run_after(&studio, "ulimit -t 10", &format!("prepare {scene}")).succeeded();
+    run_after(&studio, "ulimit -t 10", &format!("prepare {scene} --patches")).succeeded();
     assert_close(
         &heights(&studio, scene, &[[8.0, 8.0], [2e5, 2e5], [400_008.0, 400_008.0]]),
         &[5.0, f64::NAN, 9.0],

@@ -127,6 +127,28 @@ fn neighbours_with_winding_borders_leave_no_gap_on_rough_ground() {
     }
 }
 
+/// Without the load map nothing is known of what the ground hides, and every volume is closed.
+#[test]
+fn volumes_lose_their_bottoms_only_where_no_ray_passes_them() {
+    let mut random = fastrand::Rng::with_seed(5);
+    let stars: Vec<_> = (0..16)
+        .map(|at| star(&mut random, dvec2(f64::from(at % 4), f64::from(at / 4)) * 250.0 + 125.0, 120.0))
+        .collect();
+    for hole in [0.0, 90.0] {
+        let studio = studio_with(|x, y| if (x - 400.0).hypot(y - 300.0) < hole { f64::NAN } else { hills(x, y) });
+        write_shapes(&studio, stars.iter().map(|ring| (polygon(&[ring]), json!({}))));
+        // From above, from under the terrain's edge, and from among the hills.
+        for eye in [dvec3(-500.0, -900.0, 1500.0), dvec3(300.0, -500.0, 520.0), dvec3(450.0, 50.0, 700.0)] {
+            let [open, closed] = [true, false].map(|load_map| {
+                write_overlay(&studio, &format!("fill = '#ff0000'\n[quality]\nload_map = {load_map}"));
+                Pinhole { eye, target: dvec3(500.0, 500.0, 480.0) }.render(&studio)
+            });
+            assert!(closed.find(|color| color == RED).len() > 500);
+            assert!(open.differing(&closed, 0) <= 2, "{} pixels from {eye}", open.differing(&closed, 0));
+        }
+    }
+}
+
 #[test]
 fn far_views_draw_few_of_many_vertices() {
     let studio = studio_with(hills);

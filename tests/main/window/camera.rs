@@ -106,3 +106,15 @@ fn a_window_sharpens_to_the_still_and_then_sleeps() {
     assert_eq!(desktop.stats()["frames"], frames);
     assert!(wakings() - before < 8, "the window's thread woke {} times", wakings() - before);
 }
+
+#[test]
+fn a_large_terrain_that_opens_as_a_sketch_comes_to_rest_as_the_still() {
+    let studio = crate::common::Studio::new();
+    // The sketch's few samples miss the peak.
+    let peak = |x: f64, y: f64| 100.0 + (900.0 - 3.0 * (x - 1950.0).hypot(y - 1950.0)).max(0.0);
+    crate::common::Raster::square(2100, 3.0).values(&studio.path("dem.tif"), peak);
+    let desktop = Desktop::open(&studio, "dem.tif --size 800x560");
+    let size = desktop.pane(0).size;
+    let still = studio.render(&format!("dem.tif --size {}x{} --samples 1", size.x, size.y));
+    assert!(desktop.picture(0, 0).differing(&still, 2) < 20);
+}
