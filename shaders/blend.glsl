@@ -1,7 +1,7 @@
 // The blend modes of the W3C's Compositing and Blending, over an opaque backdrop. `top` has alpha multiplied in.
 
 vec3 straight(vec4 top) {
-    return top.rgb / max(top.a, 1e-6);
+    return top.rgb * (1.0 / max(top.a, 1e-6));
 }
 
 vec3 hard_light(vec3 back, vec3 top) {

@@ -6,7 +6,7 @@ in float bed;
 out vec4 color;
 
 void main() {
-    float depth = texelFetch(ground_depths, ivec2(gl_FragCoord.xy), 0).r;
+    float depth = ground_depth_at(gl_FragCoord.xy);
     Ground behind = ground_at(offset_at(gl_FragCoord.xy, depth));
     float open = 1.0 - $water(behind).z * layer_coverage(LAYER, behind) / $opacity * float(depth < NO_GROUND);
     // Neighbours of a pixel that goes on must go on too, for the sake of its derivatives.

@@ -10,6 +10,7 @@ uniform vec3 eye;
 // A pixel is x + y * depth metres wide.
 uniform vec2 pixel_from_depth;
 uniform vec2 viewport;
+uniform vec2 inverse_viewport;
 uniform float pixel_ratio;
 uniform float exaggeration;
 // How long the film has run.
@@ -18,6 +19,11 @@ uniform float seconds;
 uniform vec3 sun;
 // The depth of the terrain at each pixel, or NO_GROUND.
 uniform sampler2D ground_depths;
+
+// A software renderer takes three times as long for `texelFetch`, which has to allow for a level at each pixel.
+float ground_depth_at(vec2 screen) {
+    return textureLod(ground_depths, screen * inverse_viewport, 0.0).r;
+}
 
 float pixel_size(float depth) {
     return pixel_from_depth.x + pixel_from_depth.y * max(depth, 1e-3);

@@ -14,14 +14,14 @@ vec2 ground_step(vec3 offset, vec2 axis) {
     vec3 steps[2];
     for (int side = 0; side < 2; side++) {
         vec2 screen = gl_FragCoord.xy + (side == 0 ? axis : -axis);
-        float depth = texelFetch(ground_depths, ivec2(clamp(screen, vec2(0.0), viewport - 1.0)), 0).r;
+        float depth = ground_depth_at(screen);
         steps[side] = offset_at(screen, depth) - offset;
     }
     return length(steps[0]) < length(steps[1]) ? steps[0].xy : steps[1].xy;
 }
 
 void main() {
-    float depth = texelFetch(ground_depths, ivec2(gl_FragCoord.xy), 0).r;
+    float depth = ground_depth_at(gl_FragCoord.xy);
     if (depth > NO_GROUND / 2.0) {
         discard;
     }

@@ -8,9 +8,10 @@ struct Ground {
     float height;
     // The width of a pixel there, in metres.
     float pixel;
-    ivec2 screen;
+    // From 0 to 1 across the picture.
+    vec2 screen;
     uvec2 address;
-    ivec2 page;
+    int page;
     // The long axis of the pixel's footprint, in addresses.
     vec2 sweep;
 };
@@ -23,7 +24,9 @@ uniform float addresses_per_metre;
 uniform vec2 level_from_depth;
 uniform ivec2 level_range;
 uniform ivec2 page_window;
-uniform usampler2D pages;
+// Entries in the table for one pair of textures.
+uniform int page_count;
+uniform usamplerBuffer pages;
 
 uniform sampler2DArray color_tiles;
 uniform sampler2DArray grey_tiles;
@@ -32,8 +35,7 @@ uniform sampler2DArray pair_tiles;
 uniform sampler2DArray sheets;
 uniform sampler2D palettes;
 
-Ground ground_at(vec3 offset) {
-    float depth = dot(depth_from_offset, offset);
+Ground ground_at(vec3 offset, float depth) {
     Ground ground;
     ground.offset = offset;
     ground.height = eye.z + offset.z;
@@ -42,23 +44,27 @@ Ground ground_at(vec3 offset) {
     ground.address = uvec2(clamp(anchor_address + ivec2(from_anchor), 0, (1 << ADDRESS_BITS) - 1));
     int level = 127 - (floatBitsToInt(level_from_depth.x + level_from_depth.y * max(depth, 1e-3)) >> 23);
     level = clamp(level, level_range.x, level_range.y);
-    ground.page = ivec2(ground.address >> uint(ADDRESS_BITS - level)) & (page_window - 1);
-    ground.page.y += (level - level_range.x) * page_window.y;
+    ivec2 page = ivec2(ground.address >> uint(ADDRESS_BITS - level)) & (page_window - 1);
+    ground.page = ((level - level_range.x) * page_window.y + page.y) * page_window.x + page.x;
 #ifdef FRAGMENT
-    ground.screen = ivec2(gl_FragCoord.xy);
+    ground.screen = gl_FragCoord.xy * inverse_viewport;
     vec2 across = dFdx(from_anchor), up = dFdy(from_anchor);
     float longer = max(length(across), length(up)), shorter = min(length(across), length(up));
     ground.sweep = (length(across) > length(up) ? across : up) * (1.0 - shorter / max(longer, 1e-6));
 #else
-    ground.screen = ivec2(0);
+    ground.screen = vec2(0.0);
     ground.sweep = vec2(0.0);
 #endif
     return ground;
 }
 
-// Four textures share a texel of the page table, and so share its fetch.
-uvec4 page_entries(Ground ground, int group) {
-    return texelFetch(pages, ground.page + ivec2(group * page_window.x, 0), 0);
+Ground ground_at(vec3 offset) {
+    return ground_at(offset, dot(depth_from_offset, offset));
+}
+
+// Two textures share a word of the page table, and so share its fetch.
+uint page_entry(Ground ground, int index) {
+    return texelFetch(pages, ground.page + index / 2 * page_count).r >> uint(index % 2 * 16) & 0xffffu;
 }
 
 // In texels from the corner of the stored tile.
@@ -69,7 +75,7 @@ vec2 place_in_tile(Ground ground, uint entry) {
 
 vec4 texel_of(sampler2DArray tiles, uint entry, vec2 place) {
     float slot = float(int(entry & ((1u << SLOT_BITS) - 1u)));
-    return textureLod(tiles, vec3(place / (TILE_TEXELS + 2.0 * TILE_BORDER), slot), 0.0);
+    return textureLod(tiles, vec3(place * (1.0 / (TILE_TEXELS + 2.0 * TILE_BORDER)), slot), 0.0);
 }
 
 vec4 nearest_texel(sampler2DArray tiles, uint entry, Ground ground) {
@@ -95,7 +101,7 @@ vec4 swept_texel(sampler2DArray tiles, uint entry, Ground ground) {
     return sum / float(SWEEP_TAPS);
 }
 
-// `span` holds the value at the first colour and the colours to a unit of value.
+// `span` holds the value at the first colour and the share of the palette to a unit of value.
 vec4 palette_color(int row, vec2 span, float value) {
-    return texelFetch(palettes, ivec2(clamp((value - span.x) * span.y, 0.0, PALETTE_COLORS - 1.0), row), 0);
+    return textureLod(palettes, vec2(clamp((value - span.x) * span.y, 0.0, 1.0), (float(row) + 0.5) / float(PALETTES)), 0.0);
 }

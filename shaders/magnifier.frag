@@ -6,7 +6,7 @@ uniform int lens;
 out vec4 color;
 
 void main() {
-    float depth = texelFetch(ground_depths, ivec2(gl_FragCoord.xy), 0).r;
+    float depth = ground_depth_at(gl_FragCoord.xy);
     Ground ground = ground_at(offset_at(gl_FragCoord.xy, depth));
     vec4 inside = texelFetch(enlarged, ivec2(gl_FragCoord.xy) - corner, 0) * lens_coverage(lens, ground);
     vec4 rim = lens_outline(lens, ground);

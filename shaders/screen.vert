@@ -2,7 +2,5 @@
 
 void main() {
     gl_Position = vec4(vec2(gl_VertexID & 1, gl_VertexID >> 1) * 4.0 - 1.0, 1.0, 1.0);
-#ifdef RELAY
     RELAY
-#endif
 }

@@ -19,7 +19,7 @@ float depth_from_buffer(float stored, vec3 origin, vec3 ray) {
 void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
     vec3 origin = offset_at(gl_FragCoord.xy, 0.0), ray = ray_direction_from_screen * vec3(gl_FragCoord.xy, 1.0);
-    float depth = texelFetch(ground_depths, pixel, 0).r;
+    float depth = ground_depth_at(gl_FragCoord.xy);
     bool is_object = false;
     if (has_objects) {
         float stored = texelFetch(full_buffer, pixel, 0).r;

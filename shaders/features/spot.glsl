@@ -28,6 +28,10 @@ vec4 lattice_values(vec2 cell, vec2 cells) {
 
 // From -1 to 1, in blotches `size` metres across. It fades out before it aliases, and before patterns end at 2 m texels.
 float mottle(vec2 place, vec2 size, float texel) {
+    // No texel is narrower than this constant, so the compiler drops what would have faded out.
+    if (min(size.x, size.y) <= LEAST_TEXEL) {
+        return 0.0;
+    }
     float strength = clamp(min(size.x, size.y) / texel * 0.5 - 0.5, 0.0, 1.0) * clamp(2.2 - texel, 0.0, 1.0);
     vec2 cell = floor(place / size), share = smoothstep(0.0, 1.0, place / size - cell);
     vec4 values = lattice_values(cell, round(PERIOD / size));

@@ -64,19 +64,19 @@ struct Spot {
 };
 
 // The change of depth for each step, over several steps to both sides, or to one if the other crosses a skyline.
-float eased_change(ivec2 step, float depth, float pixel) {
-    const int REACH = 5;
-    ivec2 after = ivec2(gl_FragCoord.xy) + REACH * step, before = ivec2(gl_FragCoord.xy) - REACH * step;
-    float ahead = all(lessThan(after, ivec2(viewport))) ? texelFetch(ground_depths, after, 0).r : NO_GROUND;
-    float behind = min(before.x, before.y) >= 0 ? texelFetch(ground_depths, before, 0).r : NO_GROUND;
-    vec2 changes = vec2(ahead - depth, depth - behind) / float(REACH);
+float eased_change(vec2 step, float depth, float pixel) {
+    const float REACH = 5.0;
+    vec2 after = gl_FragCoord.xy + REACH * step, before = gl_FragCoord.xy - REACH * step;
+    float ahead = all(lessThan(after, viewport)) ? ground_depth_at(after) : NO_GROUND;
+    float behind = min(before.x, before.y) > 0.0 ? ground_depth_at(before) : NO_GROUND;
+    vec2 changes = vec2(ahead - depth, depth - behind) / REACH;
     float gentler = abs(changes.x) < abs(changes.y) ? changes.x : changes.y;
     return abs(changes.x - changes.y) < 3.0 * pixel + abs(gentler) ? (changes.x + changes.y) / 2.0 : gentler;
 }
 
 // Easing costs four fetches, and keeps the terrain's facets from notching the edges of wide lines.
 Spot spot_here(bool is_eased) {
-    float depth = texelFetch(ground_depths, min(ivec2(gl_FragCoord.xy), ivec2(viewport) - 1), 0).r;
+    float depth = ground_depth_at(gl_FragCoord.xy);
     // Software renderers pay for each uniform that is read, so those that are known to be zero are not.
     float pixel = IS_PERSPECTIVE ? pixel_from_depth.y * depth : pixel_from_depth.x;
     mat3 at_depth = IS_PERSPECTIVE ? ray_direction_from_screen * depth : ray_origin_from_screen;
@@ -85,7 +85,7 @@ Spot spot_here(bool is_eased) {
     point += IS_PERSPECTIVE ? vec3(0.0) : ray * depth;
     vec2 deeper = vec2(dFdx(depth), dFdy(depth));
     if (is_eased && !IS_PLAN) {
-        deeper = vec2(eased_change(ivec2(1, 0), depth, pixel), eased_change(ivec2(0, 1), depth, pixel));
+        deeper = vec2(eased_change(vec2(1.0, 0.0), depth, pixel), eased_change(vec2(0.0, 1.0), depth, pixel));
     }
     // Across a skyline the next pixel shows ground that is far away.
     deeper = clamp(deeper, -32.0 * pixel, 32.0 * pixel);

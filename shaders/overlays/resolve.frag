@@ -18,6 +18,6 @@ vec4 unpacked(int column, ivec2 kept) {
 }
 
 void main() {
-    ivec4 kept = ivec4(texelFetch(shares, ivec2(gl_FragCoord.xy), 0) * 65535.0 + 0.5);
+    ivec4 kept = ivec4(textureLod(shares, gl_FragCoord.xy * inverse_viewport, 0.0) * 65535.0 + 0.5);
     color = over(unpacked(1, kept.zw), IS_CASED ? unpacked(0, kept.xy) : vec4(0.0));
 }

@@ -18,4 +18,5 @@ void main() {
     start = course.z;
     gl_Position = clip_from_pixel(pixel);
     gl_Position.z = front;
+    RELAY
 }

@@ -13,8 +13,9 @@ use crate::space::{Bounds, Grid, View};
 use crate::terrain::Selection;
 use crate::tiles::{Loader, Tiles};
 use glam::DVec2;
-use glium::texture::{RawImage2d, Texture2d};
+use glium::texture::{Texture2d, Texture2dDataSink};
 use glium::{DrawParameters, uniform};
+use std::borrow::Cow;
 use std::rc::Rc;
 
 /// A magnifier's picture grows in steps of this many pixels, so that it is not made anew at each move.
@@ -99,16 +100,24 @@ impl Canvas {
 
     /// The last frame, with straight alpha and its top row first.
     pub fn read(&self) -> Grid<[u8; 4]> {
-        let Some(picture) = self.picture() else { return Grid::filled(0, 0, [0; 4]) };
-        let image: RawImage2d<u8> = picture.read();
-        let (columns, rows) = (image.width as usize, image.height as usize);
-        let mut cells = Vec::with_capacity(columns * rows);
-        image.data.as_chunks::<4>().0.chunks(columns).rev().for_each(|row| cells.extend_from_slice(row));
+        self.picture().map_or(Grid::filled(0, 0, [0; 4]), |picture| picture.read::<Upright>().0)
+    }
+}
+
+/// Pixels with straight alpha and the top row first, from OpenGL's.
+struct Upright(Grid<[u8; 4]>);
+
+impl Texture2dDataSink<(u8, u8, u8, u8)> for Upright {
+    fn from_raw(pixels: Cow<[(u8, u8, u8, u8)]>, columns: u32, rows: u32) -> Self {
+        let (columns, rows, mut cells) = (columns as usize, rows as usize, Vec::with_capacity(pixels.len()));
+        for row in pixels.chunks(columns).rev() {
+            cells.extend(row.iter().map(|pixel| <[u8; 4]>::from(*pixel)));
+        }
         for [rgb @ .., alpha] in cells.iter_mut().filter(|color| !matches!(color[3], 0 | 255)) {
             *rgb = rgb
                 .map(|channel| ((u32::from(channel) * 255 + u32::from(*alpha) / 2) / u32::from(*alpha)).min(255) as u8);
         }
-        Grid { columns, rows, cells }
+        Self(Grid { columns, rows, cells })
     }
 }
 

@@ -84,4 +84,15 @@ impl Coverage {
         let window = (levels[0]..=levels[1]).map(span).fold(UVec2::splat(16), UVec2::max).map(u32::next_power_of_two);
         Self { rule, nodes, levels, window }
     }
+
+    /// In the windows of all levels together.
+    pub fn page_count(&self) -> usize {
+        self.window.as_usizevec2().element_product() * usize::from(self.levels[1] - self.levels[0] + 1)
+    }
+
+    /// Of a picked tile.
+    pub fn page(&self, tile: TileId) -> usize {
+        let (window, level) = (self.window, u32::from(tile.level - self.levels[0]));
+        ((level * window.y + tile.y % window.y) * window.x + tile.x % window.x) as usize
+    }
 }

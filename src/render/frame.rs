@@ -81,7 +81,7 @@ impl<'a> Frame<'a> {
             let is_one_to_one = view.is_plan() && (texel / view.pixel_size(1.0) - 1.0).abs() < 0.05;
             let shift = if is_one_to_one { jitter * dvec2(-1.0, 1.0) * view.pixel_size(1.0) } else { DVec2::ZERO };
             pass::set_addressing(&mut uniforms, map, &view, coverage, shift, bias);
-            uniforms.set("pages", UniformValue::UnsignedTexture2d(table, sampling(false)));
+            uniforms.set("pages", UniformValue::BufferTexture(table.as_buffer_texture_ref()));
         }
         pass::set_haze(&mut uniforms, map);
         for (format, array) in Format::ALL.into_iter().zip(&self.arrays) {

@@ -4,7 +4,6 @@ pub(crate) use super::gl_result::GlResult;
 use super::pool::{Pools, SLOT_BITS};
 use super::relay::relayed;
 use crate::error::{Error, Result};
-use crate::layers::PALETTE_COLORS;
 use crate::space::{TILE_BORDER, TILE_TEXELS};
 use crate::tiles::{Stamp, megabytes_from_environment};
 use glium::backend::{Backend, Context, Facade};
@@ -19,7 +18,6 @@ use std::rc::Rc;
 pub(super) const ADDRESS_BITS: u32 = 30;
 /// The depth of a pixel that shows no terrain.
 pub(super) const NO_GROUND: f32 = 1e9;
-const VERSION: &str = "#version 330 core\n";
 const DEFAULT_BUDGET_MEGABYTES: u64 = 1024;
 /// A guess, so that the shaders of stacks long gone are let go too.
 const PROGRAM_BYTES: usize = 2 << 20;
@@ -83,6 +81,11 @@ impl Gpu {
         self.context.get_capabilities().max_texture_size as u32
     }
 
+    /// In words, of a buffer that a shader reads.
+    pub(super) fn longest_table(&self) -> usize {
+        self.context.get_capabilities().max_texture_buffer_size.unwrap_or(1 << 16) as usize
+    }
+
     /// Waits until all that was asked for is drawn.
     pub fn finish(&self) {
         self.context.finish();
@@ -101,20 +104,22 @@ impl Gpu {
     /// Both stages start with `shaders/camera.glsl` and then `shared`. `VERTEX` or `FRAGMENT` is defined.
     pub(super) fn program(&self, shared: &str, vertex: &str, fragment: &str) -> Result<Rc<Program>> {
         self.remember(Stamp::default().and(&(shared, vertex, fragment)), || {
-            let source = |stage: &str, body: &str| {
+            let start = |stage: &str| {
                 let camera = include_str!("../../shaders/camera.glsl");
                 format!(
-                    "{VERSION}#define {stage}\n\
+                    "#version 330 core\n#define {stage}\n\
                      const int ADDRESS_BITS = {ADDRESS_BITS};\nconst uint SLOT_BITS = {SLOT_BITS}u;\n\
                      const float TILE_TEXELS = {TILE_TEXELS}.0, TILE_BORDER = {TILE_BORDER}.0;\n\
-                     const float PALETTE_COLORS = {PALETTE_COLORS}.0, NO_GROUND = {NO_GROUND:e};\n\
-                     {camera}\n{shared}\n#line 1\n{body}"
+                     const float NO_GROUND = {NO_GROUND:e};\n\
+                     {camera}\n{shared}\n"
                 )
             };
-            let [vertex, fragment] = match self.is_software() && vertex.contains("RELAY") {
-                true => relayed(VERSION, vertex, &source("FRAGMENT", fragment)),
-                false => [source("VERTEX", vertex), source("FRAGMENT", fragment)],
+            let (before_vertex, fragment) = (start("VERTEX"), format!("{}#line 1\n{fragment}", start("FRAGMENT")));
+            let [relay, fragment] = match self.is_software() && vertex.contains("RELAY") {
+                true => relayed(&before_vertex, vertex, &fragment),
+                false => ["#define RELAY\n".into(), fragment],
             };
+            let vertex = format!("{before_vertex}{relay}#line 1\n{vertex}");
             let input = ProgramCreationInput::SourceCode {
                 vertex_shader: &vertex,
                 fragment_shader: &fragment,

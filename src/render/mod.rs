@@ -27,6 +27,7 @@ mod plants;
 mod plate;
 mod pool;
 mod relay;
+mod room;
 mod sample;
 mod shot;
 mod stack;

@@ -3,23 +3,26 @@
 use super::coverage::{Coverage, LevelRule};
 use super::gpu::{GlResult, Gpu};
 use super::pool::{MOST_SLOTS, SLOT_BITS, Slot, layer_target};
+use super::room::make_room;
 use super::shot::Patience;
 use super::stack::StackTexture;
 use super::step::{Staging, Step};
 use crate::error::Result;
 use crate::layers::{Format, Texels};
-use crate::space::{Grid, TileId};
+use crate::space::TileId;
 use crate::tiles::{Fetched, Producer, Stamp};
 use crate::warnings::warn;
 use glium::backend::Facade;
-use glium::texture::{ClientFormat, MipmapsOption, RawImage2d, UncompressedUintFormat, UnsignedTexture2d};
+use glium::texture::buffer_texture::{BufferTexture, BufferTextureType};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
+use std::time::{Duration, Instant};
 
 /// Samples of one picture pick levels up to this much finer, which blends each level into the next.
 pub(super) const LEVEL_SPREAD: f64 = 0.4;
 /// More fill a window sooner; fewer keep its frames even.
 const UPLOADS_PER_FRAME: usize = 24;
+const UPLOAD_TIME: Duration = Duration::from_millis(4);
 /// A tile whose best stand-in is coarser by this many levels first asks for one halfway, to show something sooner.
 const STAND_IN_GAP: u8 = 3;
 const PREFETCH_PRIORITY: f32 = -100.0;
@@ -39,8 +42,9 @@ enum Need {
 #[derive(Default)]
 pub(super) struct Pages {
     pub coverage: Option<Coverage>,
-    entries: Option<Grid<[u16; 4]>>,
-    table: Option<(Stamp, UnsignedTexture2d)>,
+    /// For each pair of textures, a word for each page.
+    entries: Option<Vec<u32>>,
+    table: Option<(Stamp, BufferTexture<u32>)>,
     /// Keeps the table's tiles in their slots.
     held: Vec<Rc<Slot>>,
     /// By each texture's name, the family that it last had in full, which stands in while its settings change.
@@ -60,20 +64,10 @@ impl Pages {
         steps: &mut [Box<dyn Step>],
     ) -> Result<()> {
         let (coverage, needs) = affordable_coverage(textures, staging);
-        for format in Format::ALL {
-            let count = shown_count(textures, &needs, format);
-            match staging.patience {
-                Patience::Complete => staging.gpu.pools.borrow_mut().reserve(format, count, count + count / 8)?,
-                Patience::None => {
-                    staging.gpu.pools.borrow_mut().reserve(format, count + count / 8, count + count / 2)?
-                }
-            }
-        }
-        let (window, levels) = (coverage.window.as_usizevec2(), coverage.levels);
-        let rows = window.y * usize::from(levels[1] - levels[0] + 1);
-        let mut entries = Grid::filled(window.x * textures.len().div_ceil(4).max(1), rows, [0u16; 4]);
-        let uploads_left = if staging.patience == Patience::None { UPLOADS_PER_FRAME } else { usize::MAX };
-        let mut loading = Loading { staging, steps, uploads_left, backlog: 0 };
+        let counts = Format::ALL.map(|format| shown_count(textures, &needs, format));
+        let mut entries = vec![0u32; table_length(textures, &coverage)];
+        let mut loading =
+            Loading { staging, steps, textures, counts, uploads: 0, upload_time: Duration::ZERO, backlog: 0 };
 
         // All that is there already is held first, so that no upload evicts it.
         self.held.clear();
@@ -87,15 +81,14 @@ impl Pages {
             }
             for (node, best) in coverage.nodes.iter().zip(best).filter(|(node, _)| node.is_picked) {
                 let Some((slot, level)) = best else { continue };
-                let column = index / 4 * window.x + node.tile.x as usize % window.x;
-                let row = usize::from(node.tile.level - levels[0]) * window.y + node.tile.y as usize % window.y;
-                entries[(column, row)][index % 4] = u16::from(level) << SLOT_BITS | slot.index;
+                let entry = u32::from(level) << SLOT_BITS | u32::from(slot.index);
+                entries[index / 2 * coverage.page_count() + coverage.page(node.tile)] |= entry << (index % 2 * 16);
                 self.held.push(slot);
             }
         }
         let serials: Vec<_> = self.held.iter().map(|slot| slot.serial).collect();
-        self.stamp = Stamp::default().and(&(entries.columns, bytemuck::cast_slice::<_, u8>(&entries.cells), serials));
-        self.shown_tiles = Format::ALL.iter().map(|format| shown_count(textures, &needs, *format)).sum();
+        self.stamp = Stamp::default().and(&(coverage.window.x, &entries, serials));
+        self.shown_tiles = counts.iter().sum();
         (self.backlog, self.coverage, self.entries) = (loading.backlog, Some(coverage), Some(entries));
         Ok(())
     }
@@ -104,25 +97,13 @@ impl Pages {
     pub fn upload(&mut self, gpu: &Gpu) -> Result<()> {
         let Some(entries) = self.entries.take() else { return Ok(()) };
         if self.table.as_ref().is_none_or(|(stamp, _)| *stamp != self.stamp) {
-            let (width, height) = (entries.columns as u32, entries.rows as u32);
-            let image = RawImage2d {
-                data: entries.cells.as_flattened().into(),
-                width,
-                height,
-                format: ClientFormat::U16U16U16U16,
-            };
-            let table = UnsignedTexture2d::with_format(
-                gpu,
-                image,
-                UncompressedUintFormat::U16U16U16U16,
-                MipmapsOption::NoMipmap,
-            );
+            let table = BufferTexture::immutable(gpu, &entries, BufferTextureType::Unsigned);
             self.table = Some((self.stamp, table.gl()?));
         }
         Ok(())
     }
 
-    pub fn table(&self) -> Option<&UnsignedTexture2d> {
+    pub fn table(&self) -> Option<&BufferTexture<u32>> {
         self.table.as_ref().map(|(_, table)| table)
     }
 }
@@ -138,11 +119,9 @@ fn affordable_coverage(textures: &[StackTexture], staging: &Staging) -> (Coverag
         let coverage = Coverage::new(&tree, &shot.view, staging.selection, rule, bias, deepest);
         let needs: Vec<_> = textures.iter().map(|texture| needs_of(texture, &coverage)).collect();
         let counts = Format::ALL.map(|format| (shown_count(textures, &needs, format), format.tile_bytes()));
-        let table = coverage.window
-            * glam::uvec2(textures.len().div_ceil(4) as u32, u32::from(coverage.levels[1] - coverage.levels[0] + 1));
         let fits = counts.iter().all(|(count, _)| *count < MOST_SLOTS * 7 / 8)
             && counts.iter().map(|(count, bytes)| count * bytes).sum::<usize>() <= staging.gpu.pools.borrow().budget
-            && table.max_element() <= staging.gpu.largest_side();
+            && table_length(textures, &coverage) <= staging.gpu.longest_table();
         if fits || coverage.levels[1] == 0 {
             return (coverage, needs);
         }
@@ -151,6 +130,10 @@ fn affordable_coverage(textures: &[StackTexture], staging: &Staging) -> (Coverag
         );
         error *= std::f64::consts::SQRT_2;
     }
+}
+
+fn table_length(textures: &[StackTexture], coverage: &Coverage) -> usize {
+    textures.len().div_ceil(2).max(1) * coverage.page_count()
 }
 
 fn needs_of(texture: &StackTexture, coverage: &Coverage) -> Vec<Need> {
@@ -192,7 +175,11 @@ type Best = Option<(Rc<Slot>, u8)>;
 struct Loading<'a, 'b> {
     staging: &'a mut Staging<'b>,
     steps: &'a mut [Box<dyn Step>],
-    uploads_left: usize,
+    textures: &'a [StackTexture],
+    /// Of the tiles that show, by format.
+    counts: [usize; 4],
+    uploads: usize,
+    upload_time: Duration,
     backlog: usize,
 }
 
@@ -252,6 +239,20 @@ impl Loading<'_, '_> {
         Ok((best, is_whole))
     }
 
+    fn has_time_for(&mut self, texels: &Texels) -> Result<bool> {
+        if self.uploads >= UPLOADS_PER_FRAME || self.upload_time >= UPLOAD_TIME {
+            return Ok(false);
+        }
+        let Texels::Drawing(drawing, _) = texels else { return Ok(true) };
+        for step in self.steps.iter_mut() {
+            if step.rehearse_tile(self.staging.gpu, &**drawing)? {
+                self.upload_time = UPLOAD_TIME;
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     /// Uploads the tile if it is made, and asks for it if not.
     fn fetch(&mut self, wanted: &StackTexture, tile: TileId) -> Result<Option<Rc<Slot>>> {
         let (texture, gpu) = (&wanted.texture, self.staging.gpu);
@@ -260,11 +261,15 @@ impl Loading<'_, '_> {
         }
         let priority = if wanted.is_prefetch { PREFETCH_PRIORITY } else { -0.5 } - f32::from(tile.level);
         let Fetched::Ready(texels) = self.staging.loader.request(texture, tile, priority) else { return Ok(None) };
-        if self.uploads_left == 0 {
+        if self.staging.patience == Patience::None && !self.has_time_for(&texels)? {
             self.backlog += 1;
             return Ok(None);
         }
-        self.uploads_left -= 1;
+        if self.uploads == 0 {
+            // Not sooner, so that the workers are busy meanwhile.
+            make_room(self.textures, self.counts, self.staging)?;
+        }
+        let start = Instant::now();
         let slot =
             gpu.pools.borrow_mut().admit(texture.format(), (texture.family(), tile), texture.stamp(tile), &texels)?;
         let Some(slot) = slot else {
@@ -276,6 +281,7 @@ impl Loading<'_, '_> {
             let mut target = layer_target(gpu.get_context(), &array, slot.index)?;
             self.steps.iter_mut().try_for_each(|step| step.draw_tile(gpu, &**drawing, &mut target))?;
         }
+        (self.uploads, self.upload_time) = (self.uploads + 1, self.upload_time + start.elapsed());
         self.staging.map.stage.tiles.forget(&**texture, tile);
         Ok(Some(slot))
     }

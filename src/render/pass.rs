@@ -173,6 +173,7 @@ pub(super) fn camera_uniforms<'a>(
         ("eye", vector(view.camera.eye)),
         ("pixel_from_depth", UniformValue::Vec2(if view.is_perspective() { [0.0, pixel] } else { [pixel, 0.0] })),
         ("viewport", UniformValue::Vec2(view.size.as_vec2().into())),
+        ("inverse_viewport", UniformValue::Vec2(view.size.as_vec2().recip().into())),
         ("pixel_ratio", UniformValue::Float(view.pixel_ratio as f32)),
         ("exaggeration", UniformValue::Float(view.exaggeration as f32)),
         ("sun", vector(map.sun.direction())),
@@ -203,6 +204,7 @@ pub(super) fn set_addressing(
     uniforms.set("level_from_depth", UniformValue::Vec2(rule));
     uniforms.set("level_range", UniformValue::IntVec2(coverage.levels.map(i32::from)));
     uniforms.set("page_window", UniformValue::IntVec2(coverage.window.as_ivec2().into()));
+    uniforms.set("page_count", UniformValue::SignedInt(coverage.page_count() as i32));
 }
 
 /// The inputs of `shaders/air.glsl`.

@@ -10,7 +10,7 @@
 //!
 //! A layer's own functions and inputs are there under `layer_prefix`.
 
-use crate::layers::{Filter, Format, Input, Lens, Map, PALETTE_COLORS, Paint, Palette, StackedLayer, Texture};
+use crate::layers::{Filter, Format, Input, Lens, Map, Paint, Palette, StackedLayer, Texture};
 use crate::scene::{Blend, LensKind};
 use crate::space::{Bounds, Grid};
 use crate::tiles::{Producer, Stamp};
@@ -38,7 +38,8 @@ pub(super) struct StackTexture {
     pub is_prefetch: bool,
     /// The lenses through which it shows, or nothing if it shows everywhere.
     lenses: Option<Vec<Lens>>,
-    deepest: Option<u8>,
+    /// Its deepest level anywhere, unless it is empty.
+    pub deepest: Option<u8>,
 }
 
 impl StackTexture {
@@ -71,7 +72,7 @@ pub(super) struct Stack {
 
 impl Stack {
     pub fn new(map: &Map, sweep_taps: u32) -> Self {
-        let mut stack = Self { code: format!("const int SWEEP_TAPS = {sweep_taps};\n{LIBRARY}"), ..Self::default() };
+        let mut stack = Self::default();
         for (place, lens) in map.lenses.iter().enumerate() {
             let first = stack.constants.len();
             stack.add_paint(&lens.paint(), &format!("lens{place}_"), None);
@@ -82,6 +83,8 @@ impl Stack {
             stack.add_layer(map, place, layer);
         }
         stack.add_summaries(map);
+        let rows = stack.palettes.len().max(1);
+        stack.code.insert_str(0, &format!("const int SWEEP_TAPS = {sweep_taps}, PALETTES = {rows};\n{LIBRARY}"));
         let palettes: Vec<_> = stack.palettes.iter().map(|palette| palette.stamp).collect();
         let pictures: Vec<_> = stack.pictures.iter().map(|(_, stamp, _)| *stamp).collect();
         stack.stamp = Stamp::of(&&stack.constants[first..]).and(&(&stack.code, palettes, pictures));
@@ -128,9 +131,15 @@ impl Stack {
             .map_or(String::new(), |amount| format!("    color = dimmed(color, {amount});\n"));
         let haze = if map.scene.haze.is_some() { "    color = hazed(color, ground);\n" } else { "" };
 
+        let mut facets = "";
+        if map.is_rough {
+            self.code += include_str!("../../shaders/facets.glsl");
+            facets = "    color *= facet_light(ground);\n";
+        }
+
         self.declare("ground_color".into(), Constant::Vector(map.scene.terrain.color.to_unit()));
         self.code += &format!(
-            "vec3 stacked(Ground ground) {{\n    vec3 color = ground_color.rgb;\n{blends}    return color;\n}}\n\
+            "vec3 stacked(Ground ground) {{\n    vec3 color = ground_color.rgb;\n{blends}{facets}    return color;\n}}\n\
              vec3 finished(vec3 color, Ground ground) {{\n{haze}{dimming}    return color;\n}}\n\
              vec3 outlined(vec3 color, Ground ground) {{\n{outlines}    return color;\n}}\n\
              float layer_coverage(int which, Ground ground) {{\n{layer_cases}    return 0.0;\n}}\n\
@@ -152,7 +161,7 @@ impl Stack {
                 }
                 (Input::Palette(palette), _) => {
                     let [low, high] = palette.range;
-                    let span = [low as f32, (PALETTE_COLORS as f64 / (high - low)) as f32, 0.0, 0.0];
+                    let span = [low as f32, (high - low).recip() as f32, 0.0, 0.0];
                     self.declare(format!("{name}_span"), Constant::Vector(span));
                     let row = self.palettes.len();
                     self.code += &format!(
@@ -162,17 +171,16 @@ impl Stack {
                 }
                 (Input::Tiles(texture, filter), Some(owner)) => {
                     let index = self.add_texture(texture, input_name, owner, false);
-                    let (group, member) = (index / 4, index % 4);
                     let (lookup, array) = lookup(texture.format(), *filter);
                     self.code += &format!(
-                        "vec4 {name}(Ground ground) {{ return {lookup}({array}, page_entries(ground, {group})[{member}], ground); }}\n"
+                        "vec4 {name}(Ground ground) {{ return {lookup}({array}, page_entry(ground, {index}), ground); }}\n"
                     );
                 }
                 (Input::Prefetch(texture), Some(owner)) => drop(self.add_texture(texture, input_name, owner, true)),
                 (Input::Sheet, Some((place, ..))) => {
                     let sheet = self.sheets.len();
                     self.code += &format!(
-                        "vec4 {name}(Ground ground) {{ return texelFetch(sheets, ivec3(ground.screen, {sheet}), 0); }}\n"
+                        "vec4 {name}(Ground ground) {{ return textureLod(sheets, vec3(ground.screen, {sheet}), 0.0); }}\n"
                     );
                     self.sheets.push(place);
                 }

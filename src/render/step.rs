@@ -18,6 +18,12 @@ pub(super) trait Step {
     /// again and again until nothing is pending.
     fn prepare(&mut self, staging: &mut Staging) -> Result<Work>;
 
+    /// Does one slow part of getting ready to draw a tile, if any is left, and says whether it did. A window thus spreads
+    /// them over its frames.
+    fn rehearse_tile(&mut self, _gpu: &Gpu, _drawing: &dyn Any) -> Result<bool> {
+        Ok(false)
+    }
+
     /// Fills a texture tile if `drawing`, from `Texels::Drawing`, is of this step's kind.
     fn draw_tile(&mut self, _gpu: &Gpu, _drawing: &dyn Any, _target: &mut SimpleFrameBuffer) -> Result<()> {
         Ok(())

@@ -5,37 +5,71 @@ use crate::features::Shader;
 use crate::layers::features::{Drawing, MarkVertex};
 use crate::render::gpu::{GlResult, Gpu};
 use crate::render::pass::adding;
+use crate::tiles::Stamp;
 use glium::draw_parameters::LinearBlendingFactor;
 use glium::framebuffer::SimpleFrameBuffer;
 use glium::index::PrimitiveType;
+use glium::texture::{MipmapsOption, Texture2d, UncompressedFloatFormat};
 use glium::{DrawParameters, IndexBuffer, Program, Surface, VertexBuffer, implement_vertex, uniform};
+use rustc_hash::FxHashSet;
+use std::ops::Range;
 use std::rc::Rc;
 
 implement_vertex!(MarkVertex, position, place, rim, color, detail_color);
 
+/// Tiles with texels this wide get shaders without the finest grain, which takes a third of their time.
+const COARSE_TEXEL: f32 = 0.2;
+
+#[derive(Default)]
+pub(super) struct Painter {
+    /// The shaders that have painted, each with its least texel.
+    tried: FxHashSet<Stamp>,
+}
+
+impl Painter {
+    /// Drivers finish compiling a shader when it first paints. This has the first such shader of `drawing` do so, and
+    /// says whether there was one.
+    pub fn rehearse(&mut self, gpu: &Gpu, drawing: &Drawing) -> Result<bool> {
+        let least = least_texel(drawing).to_bits();
+        let mut is_new = |shader: &Shader| self.tried.insert(Stamp::default().and(&(&shader.code, least)));
+        let Some(batch) = drawing.batches.iter().position(|(shader, _)| is_new(shader)) else { return Ok(false) };
+        let texel =
+            Texture2d::empty_with_format(gpu, UncompressedFloatFormat::U8U8U8U8, MipmapsOption::NoMipmap, 1, 1).gl()?;
+        draw(gpu, drawing, batch..batch + 1, &mut texel.as_surface()).map(|()| true)
+    }
+}
+
 pub(super) fn paint(gpu: &Gpu, drawing: &Drawing, target: &mut SimpleFrameBuffer) -> Result<()> {
     target.clear_color_srgb(0.0, 0.0, 0.0, 0.0);
+    draw(gpu, drawing, 0..drawing.batches.len(), target)
+}
+
+fn draw(gpu: &Gpu, drawing: &Drawing, batches: Range<usize>, target: &mut SimpleFrameBuffer) -> Result<()> {
     if drawing.indices.is_empty() {
         return Ok(());
     }
     let vertices = VertexBuffer::immutable(gpu, &drawing.vertices).gl()?;
     let indices = IndexBuffer::immutable(gpu, PrimitiveType::TrianglesList, &drawing.indices).gl()?;
     let blend = adding(LinearBlendingFactor::OneMinusSourceAlpha);
-    let (parameters, mut start) = (DrawParameters { blend, dithering: false, ..DrawParameters::default() }, 0);
-    for (shader, end) in &drawing.batches {
+    let parameters = DrawParameters { blend, dithering: false, ..DrawParameters::default() };
+    let mut start = drawing.batches[..batches.start].last().map_or(0, |(_, end)| *end);
+    for (shader, end) in &drawing.batches[batches] {
         if let Some(batch) = indices.slice(std::mem::replace(&mut start, *end)..*end) {
-            target
-                .draw(&vertices, batch, &*program(gpu, shader)?, &uniform! { tile: drawing.tile }, &parameters)
-                .gl()?;
+            let program = program(gpu, shader, least_texel(drawing))?;
+            target.draw(&vertices, batch, &program, &uniform! { tile: drawing.tile }, &parameters).gl()?;
         }
     }
     Ok(())
 }
 
-fn program(gpu: &Gpu, shader: &Shader) -> Result<Rc<Program>> {
+fn least_texel(drawing: &Drawing) -> f32 {
+    if drawing.tile[2] >= COARSE_TEXEL { COARSE_TEXEL } else { 0.0 }
+}
+
+fn program(gpu: &Gpu, shader: &Shader, least_texel: f32) -> Result<Rc<Program>> {
     let (spot, main) =
         (include_str!("../../../shaders/features/spot.glsl"), include_str!("../../../shaders/features/mark.frag"));
-    let fragment = format!("{spot}\n#line 1\n{}\n{main}", shader.code);
+    let fragment = format!("const float LEAST_TEXEL = {least_texel:?};\n{spot}\n#line 1\n{}\n{main}", shader.code);
     gpu.program("", include_str!("../../../shaders/features/mark.vert"), &fragment).map_err(|error| {
         match &shader.file {
             Some(file) => Error::new(error.to_string().lines().next().unwrap_or_default())

@@ -17,6 +17,7 @@ use std::sync::Arc;
 #[derive(Default)]
 pub(super) struct Features {
     batches: Vec<Batch>,
+    painter: appearance::Painter,
 }
 
 impl Step for Features {
@@ -36,6 +37,10 @@ impl Step for Features {
             triangles: objects().map(|objects| objects.triangle_count()).sum(),
             ..Work::default()
         })
+    }
+
+    fn rehearse_tile(&mut self, gpu: &Gpu, drawing: &dyn Any) -> Result<bool> {
+        drawing.downcast_ref::<Drawing>().map_or(Ok(false), |drawing| self.painter.rehearse(gpu, drawing))
     }
 
     fn draw_tile(&mut self, gpu: &Gpu, drawing: &dyn Any, target: &mut SimpleFrameBuffer) -> Result<()> {
