@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import json
 import os
+import select
 import shutil
 import statistics
 import subprocess
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Callable, Iterator, Literal
+from typing import Any, Callable, Iterator, Literal, TypeVar
 
 Json = dict[str, Any]
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -73,13 +75,14 @@ class Bench:
         with output.open("w") as stdout:
             start = time.perf_counter()
             process = subprocess.Popen([str(part) for part in command], env=self.environment(), stdout=stdout)
-            peak_kb = private_kb = 0
-            while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+            ending, peak_kb, private_kb = os.pidfd_open(process.pid), 0, 0
+            # Looking more often would take a good part of a core from the program.
+            while not select.select([ending], [], [], 0.05)[0]:
                 tree = list(_memory_kb(process.pid))
                 private = sum(own for own, _ in tree)
                 private_kb, peak_kb = max(private_kb, private), max(peak_kb, private + max((mapped for _, mapped in tree), default=0))
-                time.sleep(0.004 if len(tree) <= 1 else 0.05)
-            seconds = time.perf_counter() - start
+            seconds, ended = time.perf_counter() - start, os.wait4(process.pid, 0)
+            os.close(ending)
         process.returncode = os.waitstatus_to_exitcode(ended[1])
         if process.returncode:
             raise subprocess.CalledProcessError(process.returncode, process.args)
@@ -91,10 +94,25 @@ class Bench:
             self.clear_cache()
         return self.time(self.program, *arguments)
 
-    def median(self, run: Callable[[], Run]) -> Run:
-        runs = [run() for _ in range(self.repeats)]
-        middle = statistics.median_low(run.seconds for run in runs)
-        return next(run for run in runs if run.seconds == middle)
+    def in_turns(self, *jobs: Callable[[], T]) -> list[list[T]]:
+        """The results of each job. They take turns, so that a machine whose speed drifts treats them alike."""
+        rounds = [[job() for job in jobs] for _ in range(self.repeats)]
+        return [list(results) for results in zip(*rounds)]
+
+    def quickest(self, *jobs: Callable[[], Run]) -> list[Run]:
+        """The best run of each job, since other work on the machine only ever adds time."""
+        return [min(runs, key=lambda run: run.seconds) for runs in self.in_turns(*jobs)]
+
+    def frames_ms(self, scene: Path, cameras: list[Json], *settings: Json) -> list[float]:
+        """The median frame under each of the `settings`. They take turns at each camera of one flight."""
+        # A view that has not moved would keep its ground.
+        stops = [
+            {**camera, "eye": [camera["eye"][0] + turn / 100, *camera["eye"][1:]], "set": keys}
+            for camera in cameras
+            for turn, keys in enumerate(settings)
+        ]
+        [flights] = self.in_turns(lambda: self.fly([scene], stops)["per_frame"]["ms"])
+        return [median_frame([times[turn :: len(settings)] for times in flights]) for turn in range(len(settings))]
 
     def fly(self, inputs: list[object], cameras: list[Json], *options: object) -> Json:
         """What `orolens bench` reports. A camera has `eye`, `target` and perhaps `set`."""
@@ -102,6 +120,11 @@ class Bench:
         flight.write_text(json.dumps({"cameras": cameras}))
         report: Json = json.loads(self.run("bench", *inputs, "--flight", flight, "--json", *options).stdout)
         return report
+
+
+def median_frame(flights: list[list[float]]) -> float:
+    """Of each frame's best time in several runs of one flight."""
+    return statistics.median(min(times) for times in zip(*flights))
 
 
 def _memory_kb(pid: int) -> Iterator[tuple[int, int]]:

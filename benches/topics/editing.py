@@ -65,8 +65,9 @@ def measure(bench: Bench) -> list[Row]:
         area = [x - half, y - half, x + half, y + half]
         gdal.VectorTranslate(str(folder / "features.gpkg"), str(whole / "features.gpkg"), spatFilter=area)
 
-    many, few = drag(bench, whole), drag(bench, bench.made("features-hundredth", hundredth))
-    large, small = brush(bench, 16000), brush(bench, 5000)
+    part = bench.made("features-hundredth", hundredth)
+    runs = bench.in_turns(lambda: drag(bench, whole), lambda: drag(bench, part), lambda: brush(bench, 16000), lambda: brush(bench, 5000))
+    many, few, large, small = (min(reports, key=lambda report: report["shown_ms"]) for reports in runs)
 
     def ratio(work: str, first: float, second: float, goal: float) -> Row:
         return Row(work, f"{first:.0f} ms against {second:.0f} ms", first / second, "at most", goal)

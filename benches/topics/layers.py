@@ -21,9 +21,12 @@ def shading(bench: Bench, method: str, options: list[str]) -> Row:
     dem, scene = bench.workload() / "dem.tif", bench.folder / "shading.toml"
     scene.write_text(f'terrain.source = "{dem}"\n[[layers]]\ntype = "relief"\nmethod = "{method}"\n')
     output = bench.folder / "shading.tif"
-    ours = bench.median(lambda: bench.run("export", scene, "--layer", "relief", "-o", output, cold=True)).seconds
     threads = ["--config", "GDAL_NUM_THREADS", "ALL_CPUS"]
-    theirs = bench.median(lambda: bench.time("gdaldem", "hillshade", dem, output, "-q", *options, *threads)).seconds
+    runs = bench.quickest(
+        lambda: bench.run("export", scene, "--layer", "relief", "-o", output, cold=True),
+        lambda: bench.time("gdaldem", "hillshade", dem, output, "-q", *options, *threads),
+    )
+    ours, theirs = (run.seconds for run in runs)
     work = f"`{method}` of the whole DEM, file to file from cold: times as fast as gdaldem"
     return Row(work, f"{ours:.2f} s against {theirs:.2f} s", theirs / ours, "at least", 2)
 

@@ -53,16 +53,21 @@ def write_parcels(folder: Path, across: int) -> None:
         layer.CreateFeature(feature)
 
 
-def write_scene(bench: Bench, name: str, parcels: Path | None = None, keys: str = "") -> Path:
+def write_scene(bench: Bench, overlays: dict[str, tuple[Path, str]]) -> Path:
+    """With a hidden layer for each name, of its parcels and with its keys."""
     terrain = bench.workload()
     text = f"[terrain]\nsource = '{terrain / 'dem.tif'}'\n"
     text += f"[[layers]]\ntype = 'image'\nsource = '{terrain / 'map.tif'}'\n"
     text += "[[layers]]\ntype = 'relief'\nmethod = 'hillshade'\nblend = 'multiply'\n"
-    if parcels:
-        text += f"[[layers]]\ntype = 'overlay'\nsource = '{parcels / 'parcels.fgb'}'\n{keys}\n"
-    scene = bench.folder / f"overlays-{name}.toml"
+    for name, (parcels, keys) in overlays.items():
+        text += f"[[layers]]\nname = '{name}'\ntype = 'overlay'\nvisible = false\nsource = '{parcels / 'parcels.fgb'}'\n{keys}\n"
+    scene = bench.folder / "overlays.toml"
     scene.write_text(text)
     return scene
+
+
+def showing(name: str) -> Json:
+    return {f"layers.{name}.visible": True}
 
 
 def close_cameras() -> list[Json]:
@@ -76,16 +81,13 @@ def measure(bench: Bench) -> list[Row]:
     small = bench.made("parcels-45", lambda folder: write_parcels(folder, 45))
     large = bench.made("parcels-143", lambda folder: write_parcels(folder, 143))
     descent = json.loads((bench.workload() / "flight.json").read_text())["cameras"][::3]
-
-    def frame_ms(scene: Path, cameras: list[Json]) -> float:
-        return float(bench.fly([scene], cameras)["median_ms"])
-
-    bare = frame_ms(write_scene(bench, "bare"), descent)
-    rows = []
-    for name, keys in [("filled", FILLS), ("outlined", LINES)]:
-        drawn = frame_ms(write_scene(bench, name, small, keys), descent)
-        work = f"650,000 vertices {name}, over the bare terrain's frame"
-        rows.append(Row(work, f"{drawn:.1f} ms, {bare:.1f} ms", drawn / bare, "at most", 2))
-    few, many = (frame_ms(write_scene(bench, "close", data, FILLS), close_cameras()) for data in (small, large))
+    scene = write_scene(bench, {"filled": (small, FILLS), "outlined": (small, LINES)})
+    bare, *frames = bench.frames_ms(scene, descent, {}, showing("filled"), showing("outlined"))
+    rows = [
+        Row(f"650,000 vertices {name}, over the bare terrain's frame", f"{drawn:.1f} ms, {bare:.1f} ms", drawn / bare, "at most", 2)
+        for name, drawn in zip(["filled", "outlined"], frames)
+    ]
+    scene = write_scene(bench, {"few": (small, FILLS), "many": (large, FILLS)})
+    few, many = bench.frames_ms(scene, close_cameras(), showing("few"), showing("many"))
     work = "A close view of 6,500,000 vertices, over one of 650,000"
     return [*rows, Row(work, f"{many:.1f} ms, {few:.1f} ms", many / few, "at most", 1.2)]

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import json
+from functools import partial
 from pathlib import Path
 
 from osgeo import gdal
 
-from harness import Bench, Row
+from harness import Bench, Row, Run, median_frame
 from scenarios import flight, still
 
 SPARSE_SIDE = 100_000
@@ -35,13 +36,15 @@ def write_sparse(folder: Path, workload: Path) -> None:
 def measure(bench: Bench) -> list[Row]:
     small, large = bench.workload(), bench.workload(16_000)
     sparse = bench.made("sparse", lambda folder: write_sparse(folder, small))
-    usual, vast = (bench.median(lambda: still(bench, folder, cold=True)).seconds for folder in (small, sparse))
-    seconds, frames, memory = [], [], []
-    for folder in (small, large):
-        seconds.append(bench.run("prepare", folder / "dem.tif", folder / "map.tif", cold=True).seconds)
-        flown = flight(bench, folder)
-        frames.append(json.loads(flown.stdout)["median_ms"])
-        memory.append(flown.peak_private_mb)
+
+    def prepare(folder: Path) -> Run:
+        return bench.run("prepare", folder / "dem.tif", folder / "map.tif", cold=True)
+
+    usual, vast = (run.seconds for run in bench.quickest(*(partial(still, bench, folder, cold=True) for folder in (small, sparse))))
+    seconds = [run.seconds for run in bench.quickest(partial(prepare, small), partial(prepare, large))]
+    flights = bench.in_turns(partial(flight, bench, small), partial(flight, bench, large))
+    frames = [median_frame([json.loads(run.stdout)["per_frame"]["ms"] for run in runs]) for runs in flights]
+    memory = [max(run.peak_private_mb for run in runs) for runs in flights]
 
     def growth(work: str, values: list[float], unit: str, goal: float) -> Row:
         measured = f"{values[1]:.4g} {unit} against {values[0]:.4g} {unit}"

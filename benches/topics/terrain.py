@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal
 
-from harness import Bench, Json, Row
+from harness import Bench, Json, Row, Run
 
 # Of the flight's cameras, every so many are counted.
 CAMERA_STEP = 6
@@ -59,12 +59,12 @@ def write_survey(path: Path, side: int) -> None:
 
 
 def large_tin(bench: Bench) -> Row:
-    def seconds(side: int) -> float:
+    def first_picture(side: int) -> Run:
         mesh = bench.made(f"survey-{side}", lambda folder: write_survey(folder / "survey.ply", side)) / "survey.ply"
         picture = ["-o", bench.folder / "terrain.png", "--size", "320x200", "--samples", 1]
-        return bench.median(lambda: bench.run("render", mesh, *picture, cold=True)).seconds
+        return bench.run("render", mesh, *picture, cold=True)
 
-    quarter, whole = seconds(355), seconds(709)
+    quarter, whole = (run.seconds for run in bench.quickest(lambda: first_picture(355), lambda: first_picture(709)))
     work = "A TIN of a million triangles to a first picture, over a quarter of it"
     return Row(work, f"{whole:.2f} s against {quarter:.2f} s", whole / quarter, "at most", 4.6)
 

@@ -30,11 +30,10 @@ def measure(bench: Bench) -> list[Row]:
     scene = bench.made("forest", lambda folder: write(folder, workload)) / "scene.toml"
     last = json.loads((workload / "flight.json").read_text())["cameras"][-1]
     cameras = [{**last, "eye": np.add(last["eye"], [5 * step, 0, -200]).tolist()} for step in range(20)]
-    wooded = bench.fly([scene], cameras)
-    bare = bench.fly([scene], cameras, "--set", "layers.vegetation.visible=false")
-    drawn = statistics.median_low(wooded["per_frame"]["objects"])
-    measured = f"{wooded['median_ms']:.0f} ms against {bare['median_ms']:.0f} ms"
+    wooded, bare = bench.frames_ms(scene, cameras, {}, {"layers.vegetation.visible": False})
+    drawn = statistics.median_low(bench.fly([scene], cameras)["per_frame"]["objects"])
+    measured = f"{wooded:.0f} ms against {bare:.0f} ms"
     return [
-        Row("Forest of 21,000 trees/km² to 3 km, over the bare frame", measured, wooded["median_ms"] / bare["median_ms"], "at most", 2.2),
+        Row("Forest of 21,000 trees/km² to 3 km, over the bare frame", measured, wooded / bare, "at most", 2.2),
         Row("Trees drawn in that frame, in thousands", f"{drawn:,}", drawn / 1000, "at least", 24),
     ]
