@@ -24,7 +24,7 @@ use valley::Valley;
 use village::{Structure, Village};
 
 /// Tells cached copies apart. Raise it with any change to what `write` writes.
-pub(crate) const VERSION: u32 = 4;
+pub(crate) const VERSION: u32 = 5;
 
 const SCENE: &str = "scene.toml";
 

@@ -63,8 +63,8 @@ pub(super) fn flood_levels(valley: &Valley, plain: &Lattice, hour: u32) -> Grid<
         }
         let age = (hour as f32 - river.station / METRES_PER_HOUR).max(0.0) / HOURS_TO_CREST;
         let rise = CREST * (age * (1.0 - age).exp()).powf(1.5) * ease(0.0, 900.0, river.station);
-        // Until the wave comes the water stays under the bed, and the river is left to the layer that draws it.
-        let level = river.height + rise - 0.7 * ease(0.7, 0.0, rise);
+        // Before and after the wave the water is under the deepest pool, and the river is left to the layer that draws it.
+        let level = river.height + rise - 3.5 * ease(1.5, 0.6, rise);
         if valley.heights.cells[cell] < level + 2.0 { level } else { f32::NAN }
     })
 }
