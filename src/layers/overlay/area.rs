@@ -43,6 +43,8 @@ impl Area {
         let (holes, points) = (Vec::from_iter(ends.take(rings.len().saturating_sub(1))), rings.concat());
         let mut indices = Vec::new();
         earcut::Earcut::new().earcut_slice(&points, &holes, &mut indices);
+        // Compact triangles span fewer heights, so the volume is lower, and they are quicker to draw than slivers.
+        earcut::refine(&mut indices, &points);
         let anticlockwise = |&[a, b, c]: &[u32; 3]| {
             let [p, q, r] = [a, b, c].map(|index| DVec2::from(points[index as usize]));
             if (q - p).perp_dot(r - p) >= 0.0 { [a, b, c] } else { [a, c, b] }
