@@ -5,6 +5,7 @@ mod glibc {
     use std::ffi::c_int;
 
     const TRIM_THRESHOLD: c_int = -1;
+    const TOP_PAD: c_int = -2;
     const MMAP_THRESHOLD: c_int = -3;
     const ARENA_MAX: c_int = -8;
 
@@ -20,6 +21,7 @@ mod glibc {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         mallopt(MMAP_THRESHOLD, 2 << 20);
         mallopt(TRIM_THRESHOLD, 16 << 20);
+        mallopt(TOP_PAD, 4 << 20);
         mallopt(ARENA_MAX, cores.div_ceil(2) as c_int);
     }
 

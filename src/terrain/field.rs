@@ -1,6 +1,6 @@
 //! A tile's envelope, made ready for measuring triangles against. Positions count lattice cells; heights are metres.
 
-use super::envelope::{Envelope, bilinear, greater, peak};
+use super::envelope::{Envelope, bilinear, cell_of, greater, peak};
 use super::layout::{CELLS, Layout, POINTS};
 use super::node::{Block, blocks};
 use super::scan::{Care, LANES, Worst, lanes, scan};
@@ -157,7 +157,7 @@ fn worst_height(upper: &[f32], lower: &[f32], corners: [Vec3; 3], care: Care) ->
             if from.x <= to.x || from.y == to.y {
                 worst = worst.or_worse(walk::<0>(upper, lower, from, to)).or_worse(walk::<1>(upper, lower, from, to));
             }
-            if from.x.fract() != 0.0 && from.y.fract() != 0.0 {
+            if from.truncate() != from.truncate().as_ivec2().as_vec2() {
                 worst = worst.or_worse(within_cell(upper, lower, from));
             }
         }
@@ -186,14 +186,14 @@ fn worst_side(shore: &Shore, corners: [Vec3; 3], on_land: [bool; 3], care: Care)
     })
 }
 
-/// The worst of the places where an edge crosses the lattice's columns (`AXIS` 0) or rows (1).
+/// The worst of the places where an edge crosses the lattice's columns (`AXIS` 0) or rows (1), between its ends.
 #[inline(always)]
 fn walk<const AXIS: usize>(upper: &[f32], lower: &[f32], from: Vec3, to: Vec3) -> Worst {
     let (from, to) = if from[AXIS] <= to[AXIS] { (from, to) } else { (to, from) };
     let step = (to - from) / (to[AXIS] - from[AXIS]).max(f32::MIN_POSITIVE);
     let (line_stride, stride) = if AXIS == 0 { (1, POINTS) } else { (POINTS, 1) };
     let (mut greatest, mut place) = (0.0, 0.0);
-    for line in from[AXIS].ceil() as i32..if to[AXIS] > from[AXIS] { to[AXIS] as i32 + 1 } else { 0 } {
+    for line in from[AXIS] as i32 + 1..to[AXIS].ceil() as i32 {
         let gone = line as f32 - from[AXIS];
         let (across, height) = (from[1 - AXIS] + gone * step[1 - AXIS], from.z + gone * step.z);
         let cell = (across as i32).min(CELLS as i32 - 1);
@@ -208,7 +208,8 @@ fn walk<const AXIS: usize>(upper: &[f32], lower: &[f32], from: Vec3, to: Vec3) -
 }
 
 fn within_cell(upper: &[f32], lower: &[f32], vertex: Vec3) -> Worst {
-    let (point, share) = (vertex.y as usize * POINTS + vertex.x as usize, vertex.fract());
+    let ((x, y), share) = cell_of(vertex.truncate());
+    let point = y * POINTS + x;
     let sheet = |values: &[f32]| {
         let along = |point: usize| values[point] + (values[point + 1] - values[point]) * share.x;
         along(point) + (along(point + POINTS) - along(point)) * share.y

@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::space::{Grid, TileId};
 use std::fmt::{Debug, Display};
 use std::hash::{Hash, Hasher};
-use xxhash_rust::xxh3::{Xxh3, xxh3_64};
+use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
 /// A hash of everything that something was made from. It is the same in every run of one version of the program.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -17,7 +17,7 @@ impl Stamp {
     }
 
     pub fn and(self, more: &impl Hash) -> Self {
-        let mut hasher = Xxh3::new();
+        let mut hasher = Xxh3Default::new();
         (self, more).hash(&mut hasher);
         Self(hasher.finish())
     }
