@@ -9,7 +9,7 @@ import numpy as np
 import numpy.typing as npt
 from osgeo import gdal, osr
 
-from harness import Bench, Json, Row
+from harness import Bench, Json, Row, median_frame
 
 COLUMNS, ROWS, CELL = 1200, 2400, 2.0
 KEYFRAMES, FEW_KEYFRAMES = 200, 20
@@ -23,14 +23,17 @@ def measure(bench: Bench) -> list[Row]:
     folder = bench.made("flood", _write)
     few, many = folder / f"{FEW_KEYFRAMES}.toml", folder / f"{KEYFRAMES}.toml"
 
-    def frame_ms(times: list[float]) -> float:
+    def frames_ms(times: list[float]) -> list[float]:
         cameras = [{**_camera(index), "set": {"time": time}} for index, time in enumerate(times)]
-        return float(bench.fly([few], cameras, "--size", "1280x720")["median_ms"])
+        return list(bench.fly([few], cameras, "--size", "1280x720")["per_frame"]["ms"])
 
     # The camera moves in both, since a paused flood under a still camera is not drawn at all. The times pass through
     # three pairs of keyframes, about the one at which the other is paused.
-    paused = frame_ms([105.0] * FLIGHT_FRAMES)
-    playing = frame_ms([90.0 + 30.0 * index / FLIGHT_FRAMES for index in range(FLIGHT_FRAMES)])
+    flights = bench.in_turns(
+        lambda: frames_ms([105.0] * FLIGHT_FRAMES),
+        lambda: frames_ms([90.0 + 30.0 * index / FLIGHT_FRAMES for index in range(FLIGHT_FRAMES)]),
+    )
+    paused, playing = map(median_frame, flights)
 
     def peak_mb(scene: Path, keyframes: int) -> float:
         """Of a film that shows every keyframe."""
