@@ -125,9 +125,12 @@ fn affordable_coverage(textures: &[StackTexture], staging: &Staging) -> (Coverag
         if fits || coverage.levels[1] == 0 {
             return (coverage, needs);
         }
-        warn(
-            "the view needs more texture tiles than the GPU budget holds, so it is drawn coarser; raise OROLENS_GPU_MB or hide layers",
-        );
+        // Stand-ins ask for more than the finished ground will.
+        if staging.selection.complete {
+            warn(
+                "the view needs more texture tiles than the GPU budget holds, so it is drawn coarser; raise OROLENS_GPU_MB or hide layers",
+            );
+        }
         error *= std::f64::consts::SQRT_2;
     }
 }

@@ -19,6 +19,8 @@ pub(super) fn make_room(textures: &[StackTexture], counts: [usize; 4], staging: 
     Format::ALL.into_iter().zip(counts).zip(foreseen).try_for_each(|((format, count), foreseen)| {
         let [needed, wished] = match staging.patience {
             Patience::Complete => [count, count + count / 8],
+            // Stand-ins hide little and bound heights loosely, so they ask for many tiles that will never come.
+            Patience::None if !staging.selection.complete => [foreseen / 2, foreseen],
             Patience::None => [(count + count / 8).max(foreseen / 2), (count + count / 2).max(foreseen)],
         };
         staging.gpu.pools.borrow_mut().reserve(format, needed, wished)
