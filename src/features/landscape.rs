@@ -7,8 +7,8 @@ use super::index::{Summary, distinct};
 use super::network::Network;
 use super::profile::{self, Deck};
 use crate::error::Result;
-use crate::space::{Bounds, Metres, TileId};
-use crate::tiles::{Producer, Stamp, Tiles, Weight};
+use crate::space::{Bounds, Metres};
+use crate::tiles::{Stamp, Tiles, Weight};
 use glam::DVec2;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
@@ -179,25 +179,7 @@ impl Landscape {
         line: &Arc<Element>,
         find: impl FnOnce(&Self, &Arc<Element>) -> Result<T>,
     ) -> Result<Arc<T>> {
-        /// It is made before it is handed in, since making it borrows the landscape.
-        struct Found<T>(Stamp, Mutex<Option<T>>);
-
-        impl<T: Weight + Send + Sync + 'static> Producer for Found<T> {
-            type Tile = T;
-
-            fn family(&self) -> Stamp {
-                self.0
-            }
-
-            fn make(&self, _: TileId) -> Result<T> {
-                Ok(self.1.lock().take().expect("it is made at most once"))
-            }
-        }
-
         let key = Stamp::default().and(&(name, line.form, self.survey(line.bounds).influence));
-        match self.tiles.peek(&Found::<T>(key, Mutex::new(None)), TileId::ROOT) {
-            Some(found) => Ok(found),
-            None => self.tiles.get(&Found(key, Mutex::new(Some(find(self, line)?))), TileId::ROOT),
-        }
+        self.tiles.remembered(key, || find(self, line))
     }
 }

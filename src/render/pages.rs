@@ -63,8 +63,7 @@ impl Pages {
         staging: &mut Staging,
         steps: &mut [Box<dyn Step>],
     ) -> Result<()> {
-        let (coverage, needs) = affordable_coverage(textures, staging);
-        let counts = Format::ALL.map(|format| shown_count(textures, &needs, format));
+        let (coverage, needs, counts) = affordable_coverage(textures, staging);
         let mut entries = vec![0u32; table_length(textures, &coverage)];
         let mut loading =
             Loading { staging, steps, textures, counts, uploads: 0, upload_time: Duration::ZERO, backlog: 0 };
@@ -108,8 +107,9 @@ impl Pages {
     }
 }
 
-/// The coverage at the scene's quality or, if its tiles would not fit the GPU, at the best that does.
-fn affordable_coverage(textures: &[StackTexture], staging: &Staging) -> (Coverage, Vec<Vec<Need>>) {
+/// The coverage at the scene's quality or, if its tiles would not fit the GPU, at the best that does. With it
+/// come each texture's needs, and the tiles that show in each format.
+fn affordable_coverage(textures: &[StackTexture], staging: &Staging) -> (Coverage, Vec<Vec<Need>>, [usize; 4]) {
     let (tree, shot) = (staging.map.surface().tree(), staging.shot);
     let deepest = textures.iter().filter_map(|texture| texture.texture.deepest_level(TileId::ROOT)).max().unwrap_or(0);
     let bias = if shot.samples > 1 && shot.view.is_perspective() { LEVEL_SPREAD } else { 0.0 };
@@ -118,12 +118,13 @@ fn affordable_coverage(textures: &[StackTexture], staging: &Staging) -> (Coverag
         let rule = LevelRule::new(&tree, &shot.view, error);
         let coverage = Coverage::new(&tree, &shot.view, staging.selection, rule, bias, deepest);
         let needs: Vec<_> = textures.iter().map(|texture| needs_of(texture, &coverage)).collect();
-        let counts = Format::ALL.map(|format| (shown_count(textures, &needs, format), format.tile_bytes()));
-        let fits = counts.iter().all(|(count, _)| *count < MOST_SLOTS * 7 / 8)
-            && counts.iter().map(|(count, bytes)| count * bytes).sum::<usize>() <= staging.gpu.pools.borrow().budget
+        let counts = Format::ALL.map(|format| shown_count(textures, &needs, format));
+        let bytes: usize = Format::ALL.iter().zip(counts).map(|(format, count)| count * format.tile_bytes()).sum();
+        let fits = counts.iter().all(|count| *count < MOST_SLOTS * 7 / 8)
+            && bytes <= staging.gpu.pools.borrow().budget
             && table_length(textures, &coverage) <= staging.gpu.longest_table();
         if fits || coverage.levels[1] == 0 {
-            return (coverage, needs);
+            return (coverage, needs, counts);
         }
         // Stand-ins ask for more than the finished ground will.
         if staging.selection.complete {

@@ -10,7 +10,7 @@ use super::survey::{Survey, clipped};
 use super::triangles::Triangles;
 use crate::error::Result;
 use crate::space::TileId;
-use crate::tiles::{Producer, Stamp, Tiles, Weight};
+use crate::tiles::{Producer, Stamp, Tiles};
 use glam::Vec3;
 use std::sync::Arc;
 
@@ -20,15 +20,6 @@ const VERSION: u32 = 3;
 const MOST_CREASES: usize = 1500;
 /// The tree ends where a tile's samples are this much closer than the finest cell there.
 const DEEPEST_OVERSAMPLING: f64 = 256.0;
-
-#[derive(Clone)]
-struct Grades(Vec<Arc<Patch>>);
-
-impl Weight for Grades {
-    fn bytes(&self) -> usize {
-        self.0.iter().map(|patch| patch.bytes()).sum()
-    }
-}
 
 /// Makes nodes. Each depends on the surface within its own tile alone.
 pub(super) struct Nodes {
@@ -67,7 +58,7 @@ impl Nodes {
     }
 
     /// Holes and creases take a TIN, whatever `kind` is asked for.
-    fn grades(&self, tile: TileId, field: &Field, kind: PatchKind) -> Grades {
+    fn grades(&self, tile: TileId, field: &Field, kind: PatchKind) -> Vec<Arc<Patch>> {
         let creases = self.creases(tile);
         let is_regular = kind == PatchKind::Grid && field.shore.is_none() && creases.is_empty();
         let meshes = match field.has_land() {
@@ -79,15 +70,15 @@ impl Nodes {
             let kind = if is_regular || triangles.vertices.len() <= 4 { PatchKind::Grid } else { PatchKind::Tin };
             Arc::new(Patch::new(self.layout(), tile, kind, triangles.moved(|place| place * field.spacing), [error; 2]))
         };
-        Grades(meshes.into_iter().map(patch).collect())
+        meshes.into_iter().map(patch).collect()
     }
 
     fn build(&self, tile: TileId, field: &Field, kind: PatchKind) -> Result<Node> {
         let (layout, make) = (self.layout(), || self.grades(tile, field, kind));
         // Many tiles near an edit, and those too coarse to show it, turn out to be as they were.
-        let Grades(grades) = match self.is_unshaped(tile) {
+        let grades = match self.is_unshaped(tile) {
             true => make(),
-            false => Grades::clone(&*self.tiles.remembered(self.family.and(&(tile, field.content())), || Ok(make()))?),
+            false => self.tiles.remembered(self.family.and(&(tile, field.content())), || Ok(make()))?.to_vec(),
         };
         let finest_cell = self.surface.finest_cell(layout.covered(tile));
         let exact = field.is_empty()

@@ -77,9 +77,15 @@ pub(super) struct Node {
     covered: Bounds,
 }
 
+impl Weight for Vec<Arc<Patch>> {
+    fn bytes(&self) -> usize {
+        self.iter().map(|patch| patch.bytes()).sum()
+    }
+}
+
 impl Weight for Node {
     fn bytes(&self) -> usize {
-        size_of_val(&self.blocks[..]) + self.grades.iter().map(|patch| patch.bytes()).sum::<usize>()
+        size_of_val(&self.blocks[..]) + self.grades.bytes()
     }
 }
 

@@ -64,11 +64,6 @@ pub(super) struct TileKey {
 }
 
 impl TileKey {
-    /// For something that is no tile of any tree.
-    pub fn alone(family: Stamp) -> Self {
-        Self { family, tile: TileId::ROOT, stamp: Stamp::default() }
-    }
-
     pub fn new(producer: &(impl Producer + ?Sized), tile: TileId) -> Self {
         Self { family: producer.family(), tile, stamp: producer.stamp(tile) }
     }

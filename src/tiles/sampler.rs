@@ -138,9 +138,12 @@ impl Sampler {
     fn cells_under(&self, bounds: Bounds) -> Bounds {
         let places = (0..25)
             .map(|index| bounds.min + bounds.size() * DVec2::new(f64::from(index % 5), f64::from(index / 5)) / 4.0);
-        Bounds::around(
-            places.filter_map(|at| self.link.data_from_world(at)).map(|at| self.cell_from_data.transform_point2(at)),
-        )
+        Bounds::around(places.filter_map(|point| self.cell_at(point)))
+    }
+
+    /// In cells of full resolution.
+    fn cell_at(&self, point: DVec2) -> Option<DVec2> {
+        self.link.data_from_world(point).map(|data| self.cell_from_data.transform_point2(data))
     }
 
     pub fn prepare_colors(&self) -> Result<()> {
@@ -230,10 +233,7 @@ impl Sampler {
     }
 
     fn positions(&self, lattice: &Lattice) -> Positions {
-        let cell_at = |column: usize, row: usize| {
-            let data = self.link.data_from_world(lattice.point(column, row));
-            data.map_or(DVec2::NAN, |data| self.cell_from_data.transform_point2(data))
-        };
+        let cell_at = |column: usize, row: usize| self.cell_at(lattice.point(column, row)).unwrap_or(DVec2::NAN);
         if self.is_aligned() {
             // Snapping undoes the rounding of large coordinates, so that aligned cells are copied exactly.
             let snap = |position: f64| (position * 65536.0).round() / 65536.0;

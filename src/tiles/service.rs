@@ -80,7 +80,7 @@ impl Tiles {
         key: Stamp,
         make: impl FnOnce() -> Result<T>,
     ) -> Result<Arc<T>> {
-        self.0.memory.find_or_make(TileKey::alone(key), || make().map(weighed)).map(downcast)
+        kept_in(&self.0.memory, key, make)
     }
 
     /// The same for what is needed again in a moment or never. Keeping it pushes no tile out of memory.
@@ -89,7 +89,7 @@ impl Tiles {
         key: Stamp,
         make: impl FnOnce() -> Result<T>,
     ) -> Result<Arc<T>> {
-        self.0.brief.find_or_make(TileKey::alone(key), || make().map(weighed)).map(downcast)
+        kept_in(&self.0.brief, key, make)
     }
 
     /// The tile, if it is in memory.
@@ -167,6 +167,16 @@ impl Drop for Shared {
     fn drop(&mut self) {
         self.queue.close();
     }
+}
+
+/// For something that is no tile of any tree.
+fn kept_in<T: Weight + Send + Sync + 'static>(
+    memory: &Memory,
+    family: Stamp,
+    make: impl FnOnce() -> Result<T>,
+) -> Result<Arc<T>> {
+    let key = TileKey { family, tile: TileId::ROOT, stamp: Stamp::default() };
+    memory.find_or_make(key, || make().map(weighed)).map(downcast)
 }
 
 fn weighed<T: Weight + Send + Sync + 'static>(tile: T) -> (AnyTile, usize) {
