@@ -1,55 +1,20 @@
-//! Footprints: the heights that features enforce, blended into the ground by cuttings and embankments.
-//!
-//! As in the paper, a point takes the greatest blending coefficient of any footprint. The height that it blends to is
-//! a mean in which a footprint counts by its nearness, so a road stays level under the bank of the hairpin above it.
+//! Footprints: the heights that features enforce, and how far each point of a lattice lies from them.
 
+use super::blend::{Blend, DEEPEST, Edge};
+use super::course::Stretch;
 use super::element::{Dimension, Element, Lie};
 use super::landscape::Landscape;
-use super::nearest::{for_each_foot, window};
-use super::plane::{eased, scan};
-use super::style::Role;
+use super::nearest::{Block, Feet, POINTS, SIDE, blocks_in, for_each_block};
+use super::plane::scan;
 use super::trace::{overlap, without};
 use crate::error::Result;
-use crate::space::{Bounds, Grid, Lattice, Metres};
-use glam::{DVec2, dvec2};
-use std::f64::consts::SQRT_2;
+use crate::space::{Bounds, Grid, Lattice, Metres, greater, lesser};
+use multiversion::multiversion;
+use std::array::from_fn;
 use std::sync::Arc;
 
-/// Metres of bank to a metre of height, where there is room. Its steepest part is then 1 in 1.5.
-const BANK_RUN: f64 = 2.25;
-const NARROWEST_BANK: Metres = 1.0;
 /// The ground falls away under a bridge this many times faster than beside the road.
-const ABUTMENT: f64 = 4.0;
-/// A bank this many samples wide is as smooth as the paper's Gaussian filter of 3 x 3 samples makes a step.
-const FILTER_SAMPLES: f64 = 3.2;
-/// A footprint's say falls off over this distance from its edge, and grows up to `DEEPEST` within it.
-const SOFTNESS: Metres = 0.3;
-const DEEPEST: Metres = 3.0;
-
-/// How one element meets the ground, at one spacing of samples.
-struct Edge {
-    /// The level part grows by the diagonal of a sample, so that triangles across its edge obey it.
-    widening: Metres,
-    filter: Metres,
-    bank: Metres,
-    /// Fades a footprint out as it gets narrower than two samples.
-    strength: f64,
-    /// Settles whose height holds where level parts overlap.
-    precedence: f64,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Sum {
-    weights: f64,
-    rises: f64,
-    blend: f64,
-}
-
-struct Blend<'a> {
-    lattice: &'a Lattice,
-    ground: &'a Grid<f32>,
-    sums: Grid<Sum>,
-}
+const ABUTMENT: f32 = 4.0;
 
 impl Landscape {
     /// Lays the footprints of all layers into `heights`. Holes stay holes.
@@ -59,8 +24,7 @@ impl Landscape {
         if elements.is_empty() {
             return Ok(());
         }
-        let mut blend =
-            Blend { lattice, ground: heights, sums: Grid::filled(lattice.columns, lattice.rows, Sum::default()) };
+        let mut blend = Blend::new(lattice, heights);
         for element in &elements {
             let edge = Edge::new(element, lattice.spacing);
             match element.dimension {
@@ -68,10 +32,7 @@ impl Landscape {
                 _ => shape_area(element, element.lie(&*self.ground)?, &edge, &mut blend),
             }
         }
-        let sums = blend.sums.cells;
-        for (height, sum) in heights.cells.iter_mut().zip(sums).filter(|(_, sum)| sum.weights > 0.0) {
-            *height = (f64::from(*height) + sum.blend * sum.rises / sum.weights) as f32;
-        }
+        blend.finish();
         Ok(())
     }
 
@@ -85,107 +46,95 @@ impl Landscape {
                 let Some(part) = overlap(near, stretch.interval) else { continue };
                 let ends = trace.run_ends.iter().filter(|end| (part[0]..part[1]).contains(*end));
                 for run @ [from, to] in without(part, ends.map(|end| [*end; 2])) {
-                    for_each_foot(&trace.slice(run), reach, lattice, |cell, foot| {
-                        let past = [stretch.interval[0] - foot.along, foot.along - stretch.interval[1]];
-                        let past =
-                            (0..2).filter(|end| stretch.abuts[*end]).map(|end| past[end]).fold(f64::MIN, f64::max);
-                        let outside = if past > 0.0 {
-                            let aside = (foot.distance.powi(2) - past * past).max(0.0).sqrt();
-                            dvec2((aside - flat).max(0.0), past * ABUTMENT).length()
-                        } else {
-                            (foot.distance - flat).max(past)
-                        };
-                        blend.add(cell, outside, profile.at(foot.along.clamp(from - flat, to + flat)), edge);
+                    let [first, last] = [-flat, to - from + flat].map(|along| along as f32);
+                    for_each_block(&trace.slice(run), reach, lattice, |block, feet| {
+                        let alongs = from_fn(|point| lesser(greater(first, feet.alongs[point]), last));
+                        blend.add(
+                            block,
+                            &outside(feet, from, stretch, flat as f32),
+                            &profile.block(from, &alongs),
+                            edge,
+                        );
                     });
                 }
             }
         }
         for (centre, radius, along) in course.roundabouts() {
-            let [columns, rows] = window(lattice, Bounds::at(centre).grown(radius + reach));
-            for cell in rows.flat_map(|row| columns.clone().map(move |column| (column, row))) {
-                blend.add(
-                    cell,
-                    lattice.point(cell.0, cell.1).distance(centre) - radius - flat,
-                    profile.at(along),
-                    edge,
-                );
+            let [columns, rows] = blocks_in(lattice, Bounds::at(centre).grown(radius + reach));
+            for (column, row) in rows.flat_map(|row| columns.clone().map(move |column| (column, row))) {
+                let place = |point: usize| lattice.point(column * SIDE + point % SIDE, row * SIDE + point / SIDE);
+                let outside = from_fn(|point| (place(point).distance(centre) - radius - flat) as f32);
+                blend.add((column, row), &outside, &[profile.at(along) as f32; POINTS], edge);
             }
         }
         Ok(())
     }
 }
 
+/// How far points lie from the level part of a stretch, which reaches `flat` to each side. Their `feet` count from `start`.
+#[multiversion(targets("x86_64+avx2"))]
+fn outside(feet: &Feet, start: Metres, stretch: &Stretch, flat: f32) -> Block {
+    let end = |end: usize, open: f32| if stretch.abuts[end] { (stretch.interval[end] - start) as f32 } else { open };
+    let (first, last, mut outside) = (end(0, f32::MIN), end(1, f32::MAX), [0.0; POINTS]);
+    for (point, outside) in outside.iter_mut().enumerate() {
+        let (distance, past) = (feet.distances[point], greater(first - feet.alongs[point], feet.alongs[point] - last));
+        let aside = greater(0.0, greater(0.0, distance * distance - past * past).sqrt() - flat);
+        let under_bridge = (aside * aside + (past * ABUTMENT).powi(2)).sqrt();
+        *outside = if past > 0.0 { under_bridge } else { greater(distance - flat, past) };
+    }
+    outside
+}
+
 fn shape_area(area: &Element, lie: &Lie, edge: &Edge, blend: &mut Blend) {
     let flat = area.flat_half_width();
-    let reach = (flat + area.style.bank).max(DEEPEST);
-    let [columns, rows] = window(blend.lattice, area.bounds.grown(reach));
+    let reach = (flat + area.style.bank).max(DEEPEST.into());
+    let (whole, [columns, rows]) = (blend.lattice, blocks_in(blend.lattice, area.bounds.grown(reach)));
     if columns.is_empty() || rows.is_empty() {
         return;
     }
-    let (origin, spacing) = (blend.lattice.point(columns.start, rows.start), blend.lattice.spacing);
-    let lattice = Lattice { origin, spacing, columns: columns.len(), rows: rows.len() };
-    let everywhere = lattice.bounds().grown(spacing / 2.0);
-    let mut outside = Grid::filled(lattice.columns, lattice.rows, reach);
-    for ring in area.traces() {
-        for near in ring.intervals_in(everywhere.grown(reach)) {
-            // Short pieces keep each block's search short.
-            let stations = ring.slice(near);
-            for first in (0..stations.len() - 1).step_by(32) {
-                let piece = &stations[first..stations.len().min(first + 33)];
-                for_each_foot(piece, reach, &lattice, |cell, foot| outside[cell] = outside[cell].min(foot.distance));
-            }
-        }
-    }
-    for (row, from, to) in scan(area.traces().iter().map(|ring| &ring.points), (origin.y, spacing, lattice.rows)) {
-        let [from, to] = [from, to].map(|x| (((x - origin.x) / spacing).ceil() as usize).min(lattice.columns));
-        outside.row_mut(row)[from..to].iter_mut().for_each(|distance| *distance = -*distance);
-    }
-    let mut add = |(column, row): (usize, usize), level: Metres| {
-        blend.add((columns.start + column, rows.start + row), outside[(column, row)] - flat, level, edge);
+    let lattice = whole.part(
+        columns.start * SIDE..whole.columns.min(columns.end * SIDE),
+        rows.start * SIDE..whole.rows.min(rows.end * SIDE),
+    );
+    let distances = signed_distances(area, reach, &lattice);
+    let mut add = |block @ (column, row): (usize, usize), levels: &Block| {
+        let outside = from_fn(|point| distances[block][point] - flat as f32);
+        blend.add((columns.start + column, rows.start + row), &outside, levels, edge);
     };
     match lie {
         Lie::Level(level) => {
-            (0..lattice.rows).for_each(|row| (0..lattice.columns).for_each(|column| add((column, row), *level)))
+            let blocks = (0..rows.len()).flat_map(|row| (0..columns.len()).map(move |column| (column, row)));
+            blocks.for_each(|block| add(block, &[*level as f32; POINTS]));
         }
         Lie::Axial(axis) => {
             let (stations, far): (Vec<_>, _) = (axis.trace.stations().collect(), area.bounds.size().length() + reach);
-            for_each_foot(&stations, far, &lattice, |cell, foot| add(cell, axis.levels.curved_at(foot.along)));
+            for_each_block(&stations, far, &lattice, |block, feet| {
+                add(block, &feet.alongs.map(|along| axis.levels.curved_at(along.into()) as f32));
+            });
         }
         Lie::Nowhere | Lie::Line(_) => {}
     }
 }
 
-impl Edge {
-    fn new(element: &Element, spacing: Metres) -> Self {
-        let (breadth, bank) = (element.breadth(), element.style.bank);
-        // Samples that resolve the footprint all see the same surface.
-        let coarse = (spacing - (breadth / 16.0).clamp(0.125, 0.5)).max(0.0);
-        let widening = (SQRT_2 * coarse).min(bank / 3.0);
-        let precedence = match element.style.kind {
-            Role::Way => 400.0,
-            _ if element.is_stream() => 10.0,
-            Role::River | Role::Lake => 80.0,
-            Role::Building | Role::Cover => 3.0,
-        };
-        let strength = eased(breadth / spacing - 1.0);
-        Self { widening, filter: FILTER_SAMPLES * coarse, bank: bank - widening, strength, precedence }
-    }
-}
-
-impl Blend<'_> {
-    /// `outside` is the distance from the level part, negative within it.
-    fn add(&mut self, cell: (usize, usize), outside: Metres, height: Metres, edge: &Edge) {
-        let (rise, beyond) = (height - f64::from(self.ground[cell]), outside - edge.widening);
-        if beyond >= edge.bank || rise.is_nan() {
-            return;
+/// From an area's outline, negative within it, and no further than `reach`.
+fn signed_distances(area: &Element, reach: Metres, lattice: &Lattice) -> Grid<Block> {
+    let Lattice { origin, spacing, columns, rows } = *lattice;
+    let mut distances = Grid::filled(columns.div_ceil(SIDE), rows.div_ceil(SIDE), [reach as f32; POINTS]);
+    for ring in area.traces() {
+        for near in ring.intervals_in(lattice.bounds().grown(spacing / 2.0 + reach)) {
+            // Short pieces keep each block's search short.
+            let stations = ring.slice(near);
+            for first in (0..stations.len() - 1).step_by(32) {
+                for_each_block(&stations[first..stations.len().min(first + 33)], reach, lattice, |block, feet| {
+                    distances[block] = from_fn(|point| lesser(distances[block][point], feet.distances[point]));
+                });
+            }
         }
-        let bank = DVec2::new(rise.abs() * BANK_RUN + NARROWEST_BANK, edge.filter).length().min(edge.bank);
-        let blend = edge.strength * (1.0 - eased(beyond / bank));
-        let nearness = match outside > 0.0 {
-            true => SOFTNESS / (outside + SOFTNESS),
-            false => 1.0 + edge.precedence * (-outside).min(DEEPEST) / SOFTNESS,
-        };
-        let (sum, weight) = (&mut self.sums[cell], blend * nearness * nearness);
-        *sum = Sum { weights: sum.weights + weight, rises: sum.rises + weight * rise, blend: sum.blend.max(blend) };
     }
+    for (row, from, to) in scan(area.traces().iter().map(|ring| &ring.points), (origin.y, spacing, rows)) {
+        let [from, to] = [from, to].map(|x| (((x - origin.x) / spacing).ceil() as usize).min(columns));
+        let blocks = distances.row_mut(row / SIDE);
+        (from..to).for_each(|column| blocks[column / SIDE][row % SIDE * SIDE + column % SIDE] *= -1.0);
+    }
+    distances
 }

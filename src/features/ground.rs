@@ -1,10 +1,13 @@
 //! The heights that features are laid on, and tables of heights along a line.
 
+use super::nearest::{Block, POINTS};
 use super::trace::Trace;
 use crate::error::Result;
-use crate::space::{Bounds, Metres};
+use crate::space::{Bounds, Metres, greater, lesser, peak};
 use crate::tiles::Stamp;
 use glam::DVec2;
+use multiversion::multiversion;
+use std::array::from_fn;
 
 /// However long the line.
 const MOST_SAMPLES: f64 = 100_000.0;
@@ -88,6 +91,11 @@ impl Profile {
         before + (after - before) * (place - f64::from(index))
     }
 
+    /// The same at so many metres past `start`.
+    pub fn block(&self, start: Metres, alongs: &Block) -> Block {
+        block(&self.heights, start / self.step, self.step.recip() as f32, alongs)
+    }
+
     /// A B-spline of the samples, which shades without facets and never overshoots them.
     pub fn curved_at(&self, along: Metres) -> Metres {
         let place = (along / self.step).clamp(0.0, (self.heights.len() - 1) as f64);
@@ -102,4 +110,21 @@ impl Profile {
         let end = index.clamp(0, self.heights.len() as isize - 1);
         2.0 * self.heights[end as usize] - self.heights[(2 * end - index) as usize]
     }
+}
+
+/// Straight between `heights`, at `start + rate * along` samples. A block spans few of them, so adding up their rises
+/// for all points at once is quicker than looking each point's up.
+#[multiversion(targets("x86_64+avx2"))]
+fn block(heights: &[Metres], start: f64, rate: f32, alongs: &Block) -> Block {
+    let last = heights.len() - 2;
+    let index = |along: f32| ((start + f64::from(along * rate)) as usize).min(last);
+    let (first, mut rises) = (index(-peak(&from_fn::<_, POINTS, _>(|point| -alongs[point]))), [0.0f32; POINTS]);
+    for side in first..=index(peak(alongs)) {
+        let (rise, offset) = ((heights[side + 1] - heights[side]) as f32, (start - side as f64) as f32);
+        let (least, most) = (if side == 0 { f32::MIN } else { 0.0 }, if side == last { f32::MAX } else { 1.0 });
+        for point in 0..POINTS {
+            rises[point] += rise * lesser(greater(offset + alongs[point] * rate, least), most);
+        }
+    }
+    from_fn(|point| (heights[first] + f64::from(rises[point])) as f32)
 }

@@ -21,13 +21,14 @@ const INFLUENCE: Metres = 250.0;
 /// How far a roundabout reaches beyond its lines.
 const ROUNDABOUT_REACH: Metres = 40.0;
 /// A few frames' worth. Every tile in view is asked about several times in each.
-const MOST_SURVEYS: usize = 1 << 14;
+const MOST_SURVEYS: usize = 1 << 13;
 
 pub(crate) struct Landscape {
     pub networks: Vec<Arc<Network>>,
     pub(super) ground: Arc<dyn Ground>,
     tiles: Tiles,
-    surveys: Mutex<FxHashMap<[u64; 4], Arc<Survey>>>,
+    /// Those asked for lately, and before that.
+    surveys: Mutex<[FxHashMap<[u64; 4], Arc<Survey>>; 2]>,
 }
 
 /// What reaches a region.
@@ -72,21 +73,31 @@ impl Landscape {
 
     pub fn survey(&self, region: Bounds) -> Arc<Survey> {
         let key = region.to_array().map(f64::to_bits);
-        if let Some(survey) = self.surveys.lock().get(&key) {
+        let mut surveys = self.surveys.lock();
+        if let Some(survey) = surveys[0].get(&key) {
             return survey.clone();
         }
+        let earlier = surveys[1].remove(&key);
+        drop(surveys);
+        let survey = earlier.unwrap_or_else(|| Arc::new(self.survey_anew(region)));
+        let mut surveys = self.surveys.lock();
+        surveys[0].insert(key, survey.clone());
+        if surveys[0].len() >= MOST_SURVEYS {
+            surveys.swap(0, 1);
+            let _forgotten = std::mem::take(&mut surveys[0]);
+            // Freeing them takes a while, and the drawing thread may be waiting.
+            drop(surveys);
+        }
+        survey
+    }
+
+    fn survey_anew(&self, region: Bounds) -> Survey {
         let summaries = |region: Bounds| self.networks.iter().map(move |network| network.summary_in(region));
         let around = summaries(region.grown(INFLUENCE)).fold(Summary::NOTHING, Summary::and);
         let searched = region.grown(if around.has_roundabouts { ROUNDABOUT_REACH } else { 0.0 });
         let layers: Vec<_> = summaries(searched).collect();
         let all = layers.iter().copied().fold(Summary::NOTHING, Summary::and);
-        let survey = Arc::new(Survey { layers, all, searched, influence: around.influence });
-        let mut surveys = self.surveys.lock();
-        if surveys.len() >= MOST_SURVEYS {
-            surveys.clear();
-        }
-        surveys.insert(key, survey.clone());
-        survey
+        Survey { layers, all, searched, influence: around.influence }
     }
 
     /// At most how far a footprint moves the ground.

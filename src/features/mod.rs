@@ -13,6 +13,7 @@
 
 mod axis;
 pub(crate) mod bezier;
+mod blend;
 mod course;
 mod coverage;
 mod element;

@@ -2,7 +2,7 @@
 
 use super::{Bounds, Metres};
 use glam::{DVec2, dvec2};
-use std::ops::{Index, IndexMut};
+use std::ops::{Index, IndexMut, Range};
 
 /// Evenly spaced points in the world. Columns run east and rows run **north** from `origin`, the first point.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,6 +36,10 @@ impl Lattice {
             columns: self.columns + 2 * margin,
             rows: self.rows + 2 * margin,
         }
+    }
+
+    pub fn part(&self, columns: Range<usize>, rows: Range<usize>) -> Self {
+        Self { origin: self.point(columns.start, rows.start), columns: columns.len(), rows: rows.len(), ..*self }
     }
 
     pub fn map<T>(&self, mut value_at: impl FnMut(DVec2) -> T) -> Grid<T> {

@@ -7,12 +7,14 @@ mod bounds;
 mod camera;
 pub(crate) mod crs;
 mod grid;
+mod lanes;
 mod quadtree;
 mod view;
 
 pub(crate) use bounds::{Bounds, Volume};
 pub(crate) use camera::{Camera, Projection};
 pub(crate) use grid::{Grid, Lattice};
+pub(crate) use lanes::{greater, lesser, peak};
 pub(crate) use quadtree::{Quadtree, TILE_BORDER, TILE_SIDE, TILE_TEXELS, TileId};
 pub(crate) use view::{Ray, View};
 

@@ -15,7 +15,7 @@ use glam::Vec3;
 use std::sync::Arc;
 
 /// Changes whenever stored patches would come out differently.
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 /// The most edges of TINs that one patch keeps as they are.
 const MOST_CREASES: usize = 1500;
 /// The tree ends where a tile's samples are this much closer than the finest cell there.

@@ -8,7 +8,7 @@
 use super::layout::{CELLS, POINTS};
 use super::scan::LANES;
 use crate::error::Result;
-use crate::space::Grid;
+use crate::space::{Grid, greater, peak};
 use crate::tiles::Weight;
 use glam::Vec2;
 use multiversion::multiversion;
@@ -24,6 +24,8 @@ const HALF_POINTS: usize = HALF + 1;
 pub(super) const CUBIC_BULGE: f32 = 1.0 / 6.0;
 /// The same for any surface with no more than one kink between two samples.
 pub(super) const KINKED_BULGE: f32 = 0.5;
+
+pub(super) type Row = [f32; POINTS];
 
 /// All grids are `POINTS` square, and NaN in holes.
 #[derive(Clone)]
@@ -46,7 +48,15 @@ impl Weight for Envelope {
 impl Envelope {
     /// From samples that resolve the surface, with a margin of one on every side.
     pub fn around(samples: &Grid<f32>, bulge: f32) -> Self {
-        let (heights, sheets) = bulges(samples, bulge);
+        let [mut heights, mut upper, mut lower] = [(); 3].map(|()| Vec::with_capacity(POINTS * POINTS + LANES));
+        let mut bounds = [[0.0; POINTS]; 2];
+        for y in 0..POINTS {
+            bulges(samples, y, bulge, &mut bounds);
+            heights.extend_from_slice(&samples.row(y + 1)[1..=POINTS]);
+            upper.extend_from_slice(&bounds[0]);
+            lower.extend_from_slice(&bounds[1]);
+        }
+        let [heights, sheets @ ..] = [heights, upper, lower].map(|cells| Grid { columns: POINTS, rows: POINTS, cells });
         let ragged = heights.cells.iter().fold(false, |any, height| any | height.is_nan());
         Self { peaks: sheets.each_ref().map(|sheet| peak(&sheet.cells)), heights, sheets, ragged }
     }
@@ -104,15 +114,20 @@ impl Envelope {
         }
     }
 
-    /// Moves the surface by whatever `change` encloses.
-    pub fn add(&mut self, change: &Self) {
-        let sum =
-            |grid: &mut Grid<f32>, more: &Grid<f32>| grid.cells.iter_mut().zip(&more.cells).for_each(|(a, b)| *a += b);
-        sum(&mut self.heights, &change.heights);
-        for side in 0..2 {
-            sum(&mut self.sheets[side], &change.sheets[side]);
-            self.peaks[side] += change.peaks[side].max(0.0);
+    /// Moves the surface by `changes`, which are no holes and have a margin of one on every side. `unseen` gives for a
+    /// row how much further it may move between the points.
+    pub fn shift<'a>(&mut self, changes: &Grid<f32>, unseen: impl Fn(usize) -> &'a Row) {
+        let (mut bounds, mut peaks) = ([[0.0; POINTS]; 2], [0.0f32; 2]);
+        for y in 0..POINTS {
+            bulges(changes, y, KINKED_BULGE, &mut bounds);
+            self.heights.row_mut(y).iter_mut().zip(&changes.row(y + 1)[1..]).for_each(|(height, by)| *height += by);
+            for ((sheet, bounds), greatest) in self.sheets.iter_mut().zip(&bounds).zip(&mut peaks) {
+                let moves = bounds.iter().zip(unseen(y));
+                sheet.row_mut(y).iter_mut().zip(moves).for_each(|(value, (seen, unseen))| *value += seen + unseen);
+                *greatest = greatest.max(peak(bounds));
+            }
         }
+        self.peaks = [0, 1].map(|side| self.peaks[side] + peaks[side]);
     }
 
     pub fn to_floats(&self) -> Vec<f32> {
@@ -169,58 +184,31 @@ pub(super) fn repeat_edges(grid: &mut Grid<f32>, [columns, rows]: [RangeInclusiv
     }
 }
 
-/// Unlike `max`, a single instruction. It ignores a NaN in `b`.
-#[inline(always)]
-pub(super) fn greater(a: f32, b: f32) -> f32 {
-    if b > a { b } else { a }
-}
-
-/// The greatest value, NaN aside.
-#[multiversion(targets("x86_64+avx2"))]
-pub(super) fn peak(values: &[f32]) -> f32 {
-    let (chunks, rest) = values.as_chunks::<16>();
-    let mut lanes = [f32::MIN; 16];
-    for chunk in chunks {
-        for lane in 0..16 {
-            lanes[lane] = greater(lanes[lane], chunk[lane]);
-        }
+/// A row of the two sheets that the second differences of `samples` call for. These have a margin of one.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512bw+avx512dq", "x86_64+avx2"))]
+fn bulges(samples: &Grid<f32>, y: usize, bulge: f32, bounds: &mut [Row; 2]) {
+    let [above, below] = bounds;
+    let (south, row) = (&samples.row(y)[..POINTS + 2], &samples.row(y + 1)[..POINTS + 2]);
+    let (north, mut twists) = (&samples.row(y + 2)[..POINTS + 2], [0.0f32; POINTS + 1]);
+    for x in 0..twists.len() {
+        let step = row[x + 1] - row[x];
+        let (a, b) = ((south[x + 1] - south[x] - step).abs(), (north[x + 1] - north[x] - step).abs());
+        twists[x] = greater(greater(0.0, a), b) / 4.0;
     }
-    lanes.iter().chain(rest).fold(f32::MIN, |peak, value| greater(peak, *value))
-}
-
-/// The samples without their margin, and the two sheets that their second differences call for.
-#[multiversion(targets("x86_64+avx2"))]
-fn bulges(samples: &Grid<f32>, bulge: f32) -> (Grid<f32>, [Grid<f32>; 2]) {
-    let [mut heights, mut upper, mut lower] = [(); 3].map(|()| Vec::with_capacity(POINTS * POINTS + LANES));
-    let (mut twists, mut above, mut below) = ([0.0f32; POINTS + 1], [0.0f32; POINTS], [0.0f32; POINTS]);
-    for y in 0..POINTS {
-        let (south, row) = (&samples.row(y)[..POINTS + 2], &samples.row(y + 1)[..POINTS + 2]);
-        let north = &samples.row(y + 2)[..POINTS + 2];
-        for x in 0..twists.len() {
-            let step = row[x + 1] - row[x];
-            let (a, b) = ((south[x + 1] - south[x] - step).abs(), (north[x + 1] - north[x] - step).abs());
-            twists[x] = greater(greater(0.0, a), b) / 4.0;
-        }
-        for x in 0..POINTS {
-            let height = row[x + 1];
-            let across = (row[x] - height) + (row[x + 2] - height);
-            let along = (south[x + 1] - height) + (north[x + 1] - height);
-            let twist = greater(twists[x], twists[x + 1]);
-            above[x] = (greater(0.0, -across) + greater(0.0, -along)) * bulge + twist + height;
-            below[x] = (greater(0.0, across) + greater(0.0, along)) * bulge + twist - height;
-        }
-        heights.extend_from_slice(&row[1..=POINTS]);
-        upper.extend_from_slice(&above);
-        lower.extend_from_slice(&below);
+    for x in 0..POINTS {
+        let height = row[x + 1];
+        let across = (row[x] - height) + (row[x + 2] - height);
+        let along = (south[x + 1] - height) + (north[x + 1] - height);
+        let twist = greater(twists[x], twists[x + 1]);
+        above[x] = (greater(0.0, -across) + greater(0.0, -along)) * bulge + twist + height;
+        below[x] = (greater(0.0, across) + greater(0.0, along)) * bulge + twist - height;
     }
-    let grid = |cells| Grid { columns: POINTS, rows: POINTS, cells };
-    (grid(heights), [grid(upper), grid(lower)])
 }
 
 /// Keeps every other point of a `fine` sheet in a quadrant of `coarse`, and raises those that leave a point between
 /// them uncovered. All ends of a chord are raised to the same distance from the `heights` (times `sign`), so that the
 /// slack of one level is not added to that of the next.
-#[multiversion(targets("x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512bw+avx512dq", "x86_64+avx2"))]
 fn halve(fine: &Grid<f32>, heights: &Grid<f32>, sign: f32, coarse: &mut Grid<f32>, corner: [usize; 2]) {
     // The slack that the band of cells to the south asks of each point, and that each cell asks of its two ends.
     let (mut south, mut cells, half) = ([0.0f32; HALF_POINTS], [0.0f32; HALF_POINTS + 1], sign / 2.0);

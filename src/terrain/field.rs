@@ -1,11 +1,11 @@
 //! A tile's envelope, made ready for measuring triangles against. Positions count lattice cells; heights are metres.
 
-use super::envelope::{Envelope, bilinear, cell_of, greater, peak};
+use super::envelope::{Envelope, bilinear, cell_of};
 use super::layout::{CELLS, Layout, POINTS};
 use super::node::{Block, blocks};
 use super::scan::{Care, LANES, Worst, lanes, scan};
 use super::shore::Shore;
-use crate::space::TileId;
+use crate::space::{TileId, greater, peak};
 use crate::tiles::{Stamp, Weight};
 use glam::{Vec2, Vec3};
 use multiversion::multiversion;
@@ -142,7 +142,8 @@ fn limit_slack(heights: &[f32], upper: &mut [f32], lower: &mut [f32], widest: f3
 
 #[multiversion(targets("x86_64+avx2"))]
 fn worst_height(upper: &[f32], lower: &[f32], corners: [Vec3; 3], care: Care) -> Worst {
-    let [a, b, c] = corners;
+    // Of one length, so that one check of bounds serves both.
+    let ([a, b, c], lower) = (corners, &lower[..upper.len()]);
     let normal = (b - a).cross(c - a);
     let mut worst = Worst::NONE;
     if normal.z > 0.0 {

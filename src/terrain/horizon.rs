@@ -14,6 +14,8 @@ const SECTORS: i32 = 4 * SECTORS_PER_QUARTER;
 /// Ground is worth recording if its relief can hide this many times its own width. Less saves a few more tiles, and
 /// costs time in every frame.
 const SHORTEST_SHADOW: f64 = 3.0;
+/// Room for this many is taken at once, since a thousand growing lists would keep the allocator busy.
+const USUAL_STEPS: usize = 32;
 
 /// Slopes that rise with distance.
 #[derive(Clone, Default)]
@@ -64,6 +66,7 @@ impl Horizon {
             let stairs = &mut self.ground[(sector & (SECTORS - 1)) as usize].0;
             let (reached, highest) = stairs.last().copied().unwrap_or((0.0, f32::NEG_INFINITY));
             if slope > highest {
+                stairs.reserve(if stairs.is_empty() { USUAL_STEPS } else { 1 });
                 stairs.push((reached.max(sight.far as f32), slope));
             }
         }

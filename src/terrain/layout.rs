@@ -7,6 +7,9 @@ use glam::{DVec2, Vec2};
 pub(super) const CELLS: usize = TILE_TEXELS;
 /// Lattice points along the side of a tile. Neighbours share those on their common side.
 pub(super) const POINTS: usize = CELLS + 1;
+/// Places for a vertex along a lattice cell. They are exact in `f32`, and keep near misses from making slivers.
+pub(super) const PLACES_PER_CELL: f32 = (1 << PLACE_BITS) as f32;
+pub(super) const PLACE_BITS: u32 = 8;
 
 /// A tree of its own, half a cell off the textures' so that its points fall on the centres of the grid's cells.
 #[derive(Clone, Copy)]

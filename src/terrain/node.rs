@@ -1,10 +1,10 @@
 //! A tile of the approximation tree: its patches, and the heights that culling goes by.
 
-use super::envelope::{Envelope, greater};
+use super::envelope::Envelope;
 use super::layout::{CELLS, Layout, POINTS};
 use super::patch::{Patch, PatchKind};
 use super::triangles::Triangles;
-use crate::space::{Bounds, Metres, TileId, Volume};
+use crate::space::{Bounds, Metres, TileId, Volume, greater};
 use crate::tiles::Weight;
 use bytemuck::{Pod, Zeroable};
 use glam::DVec2;

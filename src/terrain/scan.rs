@@ -3,14 +3,17 @@
 //! Most triangles are about ten points wide. Going down strips of their bounds, eight points at a time, reads twice as
 //! many points as following their edges would, but has next to no branches.
 
-use super::layout::POINTS;
-use glam::{Vec2, Vec3, vec2};
+use super::layout::{PLACE_BITS, PLACES_PER_CELL, POINTS};
+use crate::space::greater;
+use glam::{IVec2, Vec2, Vec3, vec2};
 use std::array::from_fn;
 
 /// Points that are read at once. A read may run this far over the end of a grid.
 pub(super) const LANES: usize = 8;
 /// Rows of a triangle that a rough measurement looks at.
 const ROUGH_ROWS: i32 = 8;
+/// From this many points across, it pays to find which rows of a strip a triangle reaches.
+const WIDE: i32 = 16;
 
 pub(super) type Lanes = [f32; LANES];
 
@@ -40,7 +43,40 @@ pub(super) enum Care {
 
 #[inline(always)]
 pub(super) fn lanes(values: &[f32], point: usize) -> &Lanes {
-    values[point..].first_chunk().expect("the grid is padded")
+    values.get(point..point + LANES).and_then(<[f32]>::first_chunk).expect("the grid is padded")
+}
+
+/// The side of a triangle as a function of the lattice's points: negative outside, and exact, so that no point falls
+/// between two triangles.
+#[derive(Clone, Copy)]
+struct Side {
+    at_first: i32,
+    rates: IVec2,
+}
+
+impl Side {
+    #[inline(always)]
+    fn new(from: IVec2, to: IVec2, first: IVec2) -> Self {
+        let rates = (to - from).perp();
+        let at_first = rates.as_i64vec2().dot(((first << PLACE_BITS) - from).as_i64vec2()) >> PLACE_BITS;
+        Self { at_first: at_first as i32, rates }
+    }
+
+    #[inline(always)]
+    fn at(self, east: i32, north: i32) -> i32 {
+        self.at_first + east * self.rates.x + north * self.rates.y
+    }
+
+    /// Narrows `rows` down to those in which the strip that starts `east` of the first point may be on the inside.
+    #[inline(always)]
+    fn clip(self, east: i32, [south, north]: [i32; 2]) -> [i32; 2] {
+        let best = self.at(east + if self.rates.x > 0 { LANES as i32 - 1 } else { 0 }, 0);
+        match self.rates.y {
+            0 => [south, north],
+            1.. => [south.max(-best / self.rates.y), north],
+            _ => [south, north.min(-best / self.rates.y)],
+        }
+    }
 }
 
 /// The greatest `error` in an anticlockwise triangle. It is given the index of the first of some points in a row, and
@@ -53,30 +89,37 @@ pub(super) fn scan(
     slope: Vec2,
     error: impl Fn(usize, Lanes) -> Lanes,
 ) -> Worst {
-    let [a, b, c] = [corners[0].truncate(), corners[1].truncate(), corners[2].truncate()];
-    let (first, last) = (a.min(b).min(c).ceil().as_ivec2(), a.max(b).max(c).as_ivec2());
-    let stride = if care == Care::Rough { 1 + (last.y - first.y).max(0) / ROUGH_ROWS } else { 1 };
-    let inwards = [(b - a).perp(), (c - b).perp(), (a - c).perp()];
-    let (mut greatest, mut places, mut west) = ([0.0f32; LANES], [0i32; LANES], first.x);
-    while west <= last.x {
-        let eastwards = |from: f32, rate: f32| -> Lanes { from_fn(|lane| (west as f32 + lane as f32 - from) * rate) };
-        let sides = [eastwards(a.x, inwards[0].x), eastwards(b.x, inwards[1].x), eastwards(c.x, inwards[2].x)];
-        let (rises, mut row) = (eastwards(through.x, slope.x), first.y + stride / 2);
-        while row <= last.y {
-            let (y, point) = (row as f32, row * POINTS as i32 + west);
-            let limits = [(a.y - y) * inwards[0].y, (b.y - y) * inwards[1].y, (c.y - y) * inwards[2].y];
-            let level = through.z + (y - through.y) * slope.y;
-            let errors = error(point as usize, from_fn(|lane| level + rises[lane]));
+    let place = |corner: usize| (corners[corner].truncate() * PLACES_PER_CELL + 0.5).as_ivec2();
+    let [a, b, c] = [place(0), place(1), place(2)];
+    let first = (a.min(b).min(c) + (1 << PLACE_BITS) - 1) >> PLACE_BITS;
+    let size: IVec2 = (a.max(b).max(c) >> PLACE_BITS) - first;
+    let stride = if care == Care::Rough { 1 + size.y.max(0) / ROUGH_ROWS } else { 1 };
+    let sides = [Side::new(a, b, first), Side::new(b, c, first), Side::new(c, a, first)];
+    let (mut greatest, mut places, mut east) = ([0.0f32; LANES], [0i32; LANES], 0);
+    while east <= size.x {
+        let mut rows = [stride / 2, size.y];
+        if size.x >= WIDE && stride == 1 {
+            rows = sides[2].clip(east, sides[1].clip(east, sides[0].clip(east, rows)));
+        }
+        let [mut row, last] = rows;
+        let start = |side: Side| -> [i32; LANES] { from_fn(|lane| side.at(east + lane as i32, row)) };
+        let mut insides = [start(sides[0]), start(sides[1]), start(sides[2])];
+        let rises: Lanes = from_fn(|lane| ((first.x + east + lane as i32) as f32 - through.x) * slope.x);
+        while row <= last {
+            let point = (first.y + row) * POINTS as i32 + first.x + east;
+            let level = through.z + ((first.y + row) as f32 - through.y) * slope.y;
+            let errors = error(point as u32 as usize, from_fn(|lane| level + rises[lane]));
             for lane in 0..LANES {
-                let is_inside =
-                    (sides[0][lane] >= limits[0]) & (sides[1][lane] >= limits[1]) & (sides[2][lane] >= limits[2]);
-                let error = if is_inside { errors[lane] } else { 0.0 };
+                let error = if insides[0][lane] | insides[1][lane] | insides[2][lane] < 0 { 0.0 } else { errors[lane] };
                 places[lane] = if error > greatest[lane] { point } else { places[lane] };
-                greatest[lane] = if error > greatest[lane] { error } else { greatest[lane] };
+                greatest[lane] = greater(greatest[lane], error);
+            }
+            for side in 0..3 {
+                insides[side] = from_fn(|lane| insides[side][lane] + stride * sides[side].rates.y);
             }
             row += stride;
         }
-        west += LANES as i32;
+        east += LANES as i32;
     }
     // Errors are not negative, so their bits are in the same order.
     let worst = (0..LANES).map(|lane| u64::from(greatest[lane].to_bits()) << 32 | (places[lane] as u64 + lane as u64));

@@ -1,6 +1,7 @@
 //! Chooses a tile's triangles: Garland and Heckbert's greedy insertion, in a constrained Delaunay triangulation.
 
 use super::field::Field;
+use super::layout::PLACES_PER_CELL;
 use super::scan::{Care, Worst};
 use super::triangles::{Triangles, Vertex};
 use glam::{Vec2, Vec3};
@@ -18,8 +19,6 @@ const OUTLIER: f32 = 1.02;
 const NEAR_FLOOR: f32 = 1.15;
 /// Lattice cells between the vertices of a grid patch.
 const GRID_STEP: f32 = 8.0;
-/// Places for a vertex along a lattice cell. They are exact in `f32`, and keep near misses from making slivers.
-pub(super) const PLACES_PER_CELL: f32 = 256.0;
 
 /// A mesh in lattice cells, and its error in metres.
 pub(super) struct Grade {

@@ -1,7 +1,7 @@
 //! Finds the envelope of any tile: from samples where they resolve the surface, and from the children above that.
 
 use super::elevation::Elevation;
-use super::envelope::{CUBIC_BULGE, Envelope, KINKED_BULGE, repeat_edges};
+use super::envelope::{CUBIC_BULGE, Envelope, KINKED_BULGE, Row, repeat_edges};
 use super::inset::Model;
 use super::layout::{CELLS, Layout, POINTS};
 use super::surface::{Ground, Surface};
@@ -15,7 +15,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use std::sync::Arc;
 
 /// Changes whenever stored envelopes would come out differently.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 /// A grid with more cells than this and overviews of its own is not read whole: its coarse errors are estimates.
 const MOST_CELLS_READ: u64 = 1 << 26;
 /// Envelopes this many levels above the samples stay in memory, and from the next on disk. Lower saves time for space.
@@ -56,7 +56,8 @@ impl Survey {
         let mut envelope = Arc::unwrap_or_clone(self.unshaped(tile)?);
         let lattice = self.layout.lattice(tile);
         if surface.stamp(lattice.bounds()) != surface.family() && !envelope.is_empty() {
-            envelope.add(&change_by_shapers(surface, &lattice, &envelope.heights)?);
+            let unseen = unseen_changes(surface, &lattice);
+            envelope.shift(&changes(surface, &lattice, &envelope.heights)?, |row| &unseen[line_or_band(row)]);
         }
         Ok(envelope)
     }
@@ -268,26 +269,36 @@ fn widened(inside: Grid<f32>, west: usize, south: usize) -> Grid<f32> {
     samples
 }
 
-/// An envelope of how far the shapers move `heights`.
-fn change_by_shapers(surface: &Surface, lattice: &Lattice, heights: &Grid<f32>) -> Result<Envelope> {
-    let mut change = heights.clone();
-    surface.shape(lattice, &mut change)?;
-    for (change, height) in change.cells.iter_mut().zip(&heights.cells) {
-        *change = if (*change - height).is_finite() { *change - height } else { 0.0 };
+/// How far the shapers move `heights`, with a margin that repeats its edge.
+fn changes(surface: &Surface, lattice: &Lattice, heights: &Grid<f32>) -> Result<Grid<f32>> {
+    let (mut shaped, mut changes) = (heights.clone(), Grid::filled(POINTS + 2, POINTS + 2, 0.0));
+    surface.shape(lattice, &mut shaped)?;
+    for y in 0..POINTS {
+        for ((change, shaped), height) in changes.row_mut(y + 1)[1..].iter_mut().zip(shaped.row(y)).zip(heights.row(y))
+        {
+            *change = if (shaped - height).is_finite() { shaped - height } else { 0.0 };
+        }
     }
-    let mut envelope = Envelope::around(&widened(change, 1, 1), KINKED_BULGE);
-    let mut unseen = Grid::filled(POINTS, POINTS, 0.0f32);
+    repeat_edges(&mut changes, [1..=POINTS, 1..=POINTS]);
+    Ok(changes)
+}
+
+/// How far the shapers may move the ground between the points, for each `line_or_band` of rows.
+fn unseen_changes(surface: &Surface, lattice: &Lattice) -> Vec<Row> {
+    let mut unseen = vec![[0.0f32; POINTS]; line_or_band(CELLS) + 1];
     let corners = || (0..CELLS).step_by(SHAPER_SQUARE);
     for (x, y) in corners().flat_map(|y| corners().map(move |x| (x, y))) {
         let square = Bounds { min: lattice.point(x, y), max: lattice.point(x + SHAPER_SQUARE, y + SHAPER_SQUARE) };
         // At 45 degrees, a detail is no taller than its distance from the nearest sample.
         let missed = surface.unseen_change(square, lattice.spacing).min(lattice.spacing * FRAC_1_SQRT_2) as f32;
-        for row in y..=y + SHAPER_SQUARE {
-            unseen.row_mut(row)[x..=x + SHAPER_SQUARE].iter_mut().for_each(|unseen| *unseen = unseen.max(missed));
+        for row in &mut unseen[line_or_band(y)..=line_or_band(y + SHAPER_SQUARE)] {
+            row[x..=x + SHAPER_SQUARE].iter_mut().for_each(|unseen| *unseen = unseen.max(missed));
         }
     }
-    for sheet in &mut envelope.sheets {
-        sheet.cells.iter_mut().zip(&unseen.cells).for_each(|(value, unseen)| *value += unseen);
-    }
-    Ok(envelope)
+    unseen
+}
+
+/// Counts the rows on which shapers' squares meet, and the bands of rows between them, in turn.
+fn line_or_band(row: usize) -> usize {
+    row / SHAPER_SQUARE + row.div_ceil(SHAPER_SQUARE)
 }

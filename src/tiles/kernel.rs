@@ -1,6 +1,6 @@
 //! How a value between cells is found from the cells around it.
 
-use crate::space::Grid;
+use crate::space::{Grid, greater, lesser};
 use glam::{DVec2, Vec4};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -63,9 +63,6 @@ impl Taps {
     /// Mixes differences rather than values, so that level ground stays exactly level.
     #[inline(always)]
     pub fn mix(&self, [a, b, c, d]: [f32; 4]) -> f32 {
-        // Unlike `min` and `max`, these are single instructions and let a NaN in `a` through.
-        let (lesser, greater) =
-            (|a: f32, b: f32| if b < a { b } else { a }, |a: f32, b: f32| if b > a { b } else { a });
         let mixed = b + (a - b) * self.weights[0] + (c - b) * self.weights[2] + (d - b) * self.weights[3];
         lesser(greater(mixed, lesser(b, c) - self.overshoot), greater(b, c) + self.overshoot)
     }
@@ -89,7 +86,7 @@ pub(super) fn value_at(cells: &Grid<f32>, kernel: Kernel, [across, down]: &[Taps
     }
     let rows: [[f32; 4]; 4] = std::array::from_fn(|y| four(cells.row(down.first + y), across.first));
     let inner = [rows[1][1], rows[1][2], rows[2][1], rows[2][2]];
-    let value = across.mix(std::array::from_fn(|x| down.mix(rows.map(|row| row[x]))));
+    let value = down.mix(rows.map(|row| across.mix(row)));
     if value.is_nan() {
         let (x, y) = (across.fraction, down.fraction);
         let shares = [(1.0 - x) * (1.0 - y), x * (1.0 - y), (1.0 - x) * y, x * y];

@@ -20,24 +20,26 @@ pub(super) fn values(cells: &Grid<f32>, kernel: Kernel, across: &[Taps], down: &
         }
         return Grid { columns: across.len(), rows: down.len(), cells: copied };
     }
-    let mut grid = Grid::filled(across.len(), down.len(), 0.0);
-    let mut mixed = vec![0.0f32; cells.columns];
-    for (y, tap) in down.iter().enumerate() {
-        let [a, b, c, d] = [0, 1, 2, 3].map(|i| &cells.row(tap.first + i)[..mixed.len()]);
-        for x in 0..mixed.len() {
-            mixed[x] = tap.mix([a[x], b[x], c[x], d[x]]);
-        }
-        let row = grid.row_mut(y);
-        for (value, column) in row.iter_mut().zip(across) {
-            *value = column.mix(four(&mixed, column.first));
+    // Mixing along a row goes point by point, so it comes first, when the rows are few.
+    let mut wide = Vec::with_capacity(across.len() * cells.rows);
+    for row in cells.cells.chunks_exact(cells.columns) {
+        wide.extend(across.iter().map(|tap| tap.mix(four(row, tap.first))));
+    }
+    let (columns, mut mixed) = (across.len(), Vec::with_capacity(across.len() * down.len()));
+    let mut row = vec![0.0; columns];
+    for tap in down {
+        let [a, b, c, d] = [0, 1, 2, 3].map(|i| &wide[(tap.first + i) * columns..][..columns]);
+        for x in 0..columns {
+            row[x] = tap.mix([a[x], b[x], c[x], d[x]]);
         }
         if row.iter().fold(false, |any, value| any | value.is_nan()) {
             for (value, column) in row.iter_mut().zip(across).filter(|(value, _)| value.is_nan()) {
                 *value = value_at(cells, kernel, &[*column, *tap]);
             }
         }
+        mixed.extend_from_slice(&row);
     }
-    grid
+    Grid { columns, rows: down.len(), cells: mixed }
 }
 
 /// For kernels without negative weights, in fixed point.

@@ -126,7 +126,7 @@ fn soften(value: f32) -> f32 {
 }
 
 /// 0 in the deepest shade, 128 on the level, 255 in full light.
-#[multiversion(targets("x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512bw+avx512dq", "x86_64+avx2"))]
 fn tones(detail: &Gradients, landforms: &Landforms, style: &Swiss, gain: f32) -> Vec<u8> {
     let bearing = style.sun.bearing().as_vec2();
     let (up, level) = (style.sun.altitude.clamp(5.0, 85.0).to_radians() as f32).sin_cos();

@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::formats::raster::{Raster, Window};
-use crate::space::Grid;
+use crate::space::{Grid, greater, lesser};
 use bytemuck::Pod;
 use multiversion::multiversion;
 use std::fmt::Debug;
@@ -120,9 +120,7 @@ fn value_range(cells: &[f32]) -> Range {
     let (groups, rest) = cells.as_chunks::<LANES>();
     for group in groups {
         for lane in 0..LANES {
-            // Comparisons with NaN are false, so holes drop out.
-            low[lane] = if group[lane] < low[lane] { group[lane] } else { low[lane] };
-            high[lane] = if group[lane] > high[lane] { group[lane] } else { high[lane] };
+            (low[lane], high[lane]) = (lesser(low[lane], group[lane]), greater(high[lane], group[lane]));
         }
     }
     let lanes = (0..LANES).map(|lane| [low[lane], high[lane]]);
