@@ -82,3 +82,96 @@ pub(super) fn replay(gpu: &Rc<Gpu>, map: &Map, shot: &Shot, edits: &[Edit]) -> R
     }
     Ok(report)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::layers::{Format, Library};
+    use crate::render::headless_gpu;
+    use crate::scene::Document;
+    use crate::scene::edits::Form;
+    use crate::space::Grid;
+    use crate::tiles::Tiles;
+    use glam::{UVec2, dvec2};
+    use std::sync::Arc;
+
+    const HILLSHADE: &str = "[[layers]]\ntype = 'relief'\nblend = 'multiply'\n";
+
+    /// Waves 800 m square, with a hole, under a field and a road.
+    fn land(layers: &str) -> (tempfile::TempDir, Map) {
+        let folder = tempfile::tempdir().unwrap();
+        let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
+        let heights = Grid::from_fn(200, 200, |x, y| match (x / 10, y / 10) {
+            (8, 11) => "-9999".into(),
+            _ => (100.0 + 9.0 * (x as f64 / 7.0).sin() * (y as f64 / 11.0).cos()).to_string(),
+        });
+        let header = "ncols 200\nnrows 200\nxllcorner 0\nyllcorner 0\ncellsize 4\nNODATA_value -9999\n";
+        write("dem.asc", &(header.to_owned() + &heights.cells.join(" ")));
+        write(
+            "town.csv",
+            "wkt,style\n\"LINESTRING(50 300,420 430,750 380)\",road\n\"POLYGON((90 90,700 90,700 700,90 90))\",field",
+        );
+        write("scene.toml", &format!("version = 1\n[terrain]\nsource = 'dem.asc'\n{layers}"));
+        let scene = Document::open(&folder.path().join("scene.toml")).unwrap().scene().clone();
+        (folder, Map::open(scene, &Arc::new(Library::new(Tiles::for_tests()))).unwrap().check().unwrap())
+    }
+
+    fn shot(map: &Map) -> Shot {
+        Shot::new(map.view(Camera::plan(map.surface().bounds(), map.volume.min.z, 1.0), UVec2::splat(480)), 1)
+    }
+
+    fn plan(canvas: &mut Canvas, map: &Map, patience: Patience) -> Vec<u8> {
+        canvas.draw(map, &shot(map), patience).unwrap();
+        canvas.read().cells.into_flattened()
+    }
+
+    fn dab(place: DVec2, amount: Metres) -> Edit {
+        Edit::Sculpt(Stroke { form: Form::Raise, inner: 5.0, outer: 25.0, amount, path: vec![place] })
+    }
+
+    #[test]
+    fn tiles_mended_in_part_draw_what_new_ones_do() {
+        let layers = "[[layers]]\ntype = 'slope'\n[[layers]]\ntype = 'features'\nsource = 'town.csv'\nopacity = 0.7\n\
+                      [[layers]]\ntype = 'contours'\ninterval = 2\n";
+        let ((_folder, mut map), mut random) = (land(&format!("{layers}{HILLSHADE}")), fastrand::Rng::with_seed(4));
+        let new_canvas = |map: &Map| Canvas::new(&headless_gpu().unwrap(), &map.stage.tiles);
+        let (mut canvas, mut node) = (new_canvas(&map), dvec2(420.0, 430.0));
+        let mut last = plan(&mut canvas, &map, Patience::Complete);
+        for step in 0..9 {
+            let place = dvec2(random.f64(), random.f64()) * 200.0 + 280.0;
+            let edit = match step % 3 {
+                0 => Edit::Move { node: std::mem::replace(&mut node, place), to: place },
+                _ => dab(place, 8.0),
+            };
+            map = edit.applied_to(&map).unwrap();
+            let [mended, new] = [&mut canvas, &mut new_canvas(&map)].map(|it| plan(it, &map, Patience::Complete));
+            assert!(mended != last && mended.iter().zip(new).all(|(a, b)| a.abs_diff(b) <= 1), "step {step}");
+            last = mended;
+        }
+    }
+
+    #[test]
+    fn a_dab_uploads_a_small_part_of_a_tile() {
+        let (_folder, map) = land(HILLSHADE);
+        let mut canvas = Canvas::new(&headless_gpu().unwrap(), &map.stage.tiles);
+        plan(&mut canvas, &map, Patience::Complete);
+        let (edited, before) = (dab(dvec2(600.0, 600.0), 8.0).applied_to(&map).unwrap(), canvas.gpu().bytes_uploaded());
+        // Patches go up when they are drawn, so these bytes are texels alone.
+        canvas.load(&edited, &shot(&map)).unwrap();
+        let bytes = (canvas.gpu().bytes_uploaded() - before) as usize;
+        assert!((50 * 50..Format::Grey.tile_bytes() / 4).contains(&bytes), "{bytes}");
+    }
+
+    #[test]
+    fn shading_follows_a_drag_that_never_rests() {
+        let (_folder, map) = land(HILLSHADE);
+        let mut canvas = Canvas::new(&headless_gpu().unwrap(), &map.stage.tiles);
+        let before = plan(&mut canvas, &map, Patience::Complete);
+        let shows = |step: u32| {
+            let dragged = dab(dvec2(600.0, 600.0), 20.0 + f64::from(step) / 100.0).applied_to(&map).unwrap();
+            let now = plan(&mut canvas, &dragged, Patience::None);
+            now.iter().zip(&before).filter(|(now, before)| now.abs_diff(**before) > 40).count() > 300
+        };
+        assert!((0..2000).any(shows));
+    }
+}

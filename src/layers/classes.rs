@@ -4,7 +4,7 @@ use super::layer::{Layer, LayerType, Legend, Opening, Stage, Swatch};
 use super::paint::{Filter, Input, Paint};
 use super::palette::{PALETTE_COLORS, Palette};
 use super::raster_tiles::{Band, json_number};
-use super::texture::{Format, Recipe, Texels};
+use super::recipe::{Format, Recipe, Texels};
 use crate::color::Color;
 use crate::error::Result;
 use crate::formats::Source;

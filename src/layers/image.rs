@@ -3,7 +3,7 @@
 use super::layer::{Layer, LayerType, Opening, Stage};
 use super::paint::{Input, Paint};
 use super::raster_tiles::{Band, json_number};
-use super::texture::{Format, Recipe, Texels};
+use super::recipe::{Format, Recipe, Texels};
 use crate::error::Result;
 use crate::formats::Source;
 use crate::formats::raster::Content;

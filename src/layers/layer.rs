@@ -3,7 +3,8 @@
 use super::library::Library;
 use super::paint::Paint;
 use super::palette::Palette;
-use super::texture::{Recipe, Texture};
+use super::recipe::Recipe;
+use super::texture::Texture;
 use crate::color::Color;
 use crate::error::Result;
 use crate::formats::Source;

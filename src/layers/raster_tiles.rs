@@ -1,6 +1,6 @@
 //! Tiles of one band of a raster, kept as values.
 
-use super::texture::{Format, Recipe, Texels};
+use super::recipe::{Format, Recipe, Texels};
 use crate::error::{Error, Result};
 use crate::formats::Source;
 use crate::space::{Bounds, Lattice, Metres, TileId};

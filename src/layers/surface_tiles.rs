@@ -1,6 +1,6 @@
 //! Tiles of the surface's heights and slopes, which any number of layers share.
 
-use super::texture::{Format, Recipe, Texels};
+use super::recipe::{Format, Recipe, Texels};
 use crate::error::Result;
 use crate::space::{Bounds, Grid, Lattice, Metres, TILE_BORDER, TileId};
 use crate::terrain::Surface;
@@ -23,8 +23,12 @@ impl Recipe for Heights {
         self.surface.family().and(&"heights")
     }
 
-    fn stamp(&self, region: Bounds) -> Stamp {
-        self.surface.stamp(region)
+    fn stamp(&self, texels: &Lattice) -> Stamp {
+        self.surface.stamp(texels.bounds())
+    }
+
+    fn makes_parts(&self) -> bool {
+        true
     }
 
     fn finest_texel(&self, region: Bounds) -> Option<Metres> {
@@ -58,8 +62,12 @@ impl Recipe for Gradients {
         self.0.family().and(&"gradients")
     }
 
-    fn stamp(&self, region: Bounds) -> Stamp {
-        self.0.stamp(region.grown(region.size().x / 128.0))
+    fn stamp(&self, texels: &Lattice) -> Stamp {
+        self.0.stamp(texels.grown(2).bounds())
+    }
+
+    fn makes_parts(&self) -> bool {
+        true
     }
 
     fn finest_texel(&self, region: Bounds) -> Option<Metres> {

@@ -1,115 +1,42 @@
-//! Texture trees: what their tiles hold, and how they are made.
+//! Texture trees, and what brings the GPU's copy of a tile up to date.
 
+use super::recipe::{Format, Recipe, Texels};
+use super::touched::{Rectangle, Swaths};
 use crate::error::Result;
-use crate::space::{Bounds, Grid, Lattice, Metres, Quadtree, TILE_SIDE, TileId};
-use crate::tiles::{Mapped, Producer, Stamp, Tiles, Weight};
-use bytemuck::Pod;
-use std::any::Any;
+use crate::space::{Quadtree, TILE_BORDER, TileId};
+use crate::tiles::{Producer, Stamp, Tiles, Weight};
+use std::sync::Arc;
 
-/// What a texel is. A shader reads each as a `vec4`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Format {
-    /// `[u8; 4]`, with alpha multiplied in.
-    Color,
-    /// `u8`.
-    Grey,
-    /// `f32`, never NaN.
-    Value,
-    /// `[f32; 2]`, never NaN.
-    Pair,
+/// Texels around a part that are made with it and thrown away, since values are spread this far into holes.
+const MARGIN: usize = TILE_BORDER;
+
+/// One version of a tile.
+#[derive(Clone)]
+pub(crate) struct Edition {
+    pub stamp: Stamp,
+    /// Nothing if a later version has to replace it whole.
+    swaths: Option<Arc<Swaths>>,
 }
 
-impl Format {
-    pub const ALL: [Self; 4] = [Self::Color, Self::Grey, Self::Value, Self::Pair];
-
-    pub fn tile_bytes(self) -> usize {
-        let texel = match self {
-            Self::Grey => 1,
-            Self::Color | Self::Value => 4,
-            Self::Pair => 8,
-        };
-        texel * TILE_SIDE * TILE_SIDE
-    }
+pub(crate) struct Upload {
+    /// Those of the part, if there is one. A drawing is always whole.
+    pub texels: Texels,
+    /// All that differs from the edition that it replaces.
+    pub part: Option<Rectangle>,
+    pub edition: Edition,
+    pub replaces: Option<Stamp>,
 }
 
-/// The content of one tile.
-pub(crate) enum Texels {
-    /// Every texel has these bytes. All such tiles share one texture.
-    Uniform(Vec<u8>),
-    /// Row by row, from the south.
-    Cells(Box<dyn AsRef<[u8]> + Send + Sync>),
-    /// Something for a step of the renderer to draw into the tile, and its size in bytes.
-    Drawing(Box<dyn Any + Send + Sync>, usize),
-}
-
-impl Texels {
-    /// All zeros.
-    pub fn empty(format: Format) -> Self {
-        Self::Uniform(vec![0; format.tile_bytes() / (TILE_SIDE * TILE_SIDE)])
-    }
-
-    /// `T` is the type that the recipe's format names.
-    pub fn new<T: Pod + Send + Sync>(grid: Grid<T>) -> Self {
-        struct Bytes<T>(Vec<T>);
-
-        impl<T: Pod> AsRef<[u8]> for Bytes<T> {
-            fn as_ref(&self) -> &[u8] {
-                bytemuck::cast_slice(&self.0)
-            }
-        }
-
-        let bytes: &[u8] = bytemuck::cast_slice(&grid.cells);
-        let (first, rest) = bytes.split_at(size_of::<T>());
-        if bytes.starts_with(rest) { Self::Uniform(first.to_vec()) } else { Self::Cells(Box::new(Bytes(grid.cells))) }
-    }
-
-    fn bytes_or_nothing(&self) -> Option<&[u8]> {
-        match self {
-            Self::Uniform(texel) => Some(texel),
-            Self::Cells(cells) => Some((**cells).as_ref()),
-            Self::Drawing(..) => None,
-        }
-    }
-
-    fn from_store(stored: Mapped, format: Format) -> Option<Self> {
-        match stored.len() {
-            length if length == format.tile_bytes() => Some(Self::Cells(Box::new(stored))),
-            length => (length * TILE_SIDE * TILE_SIDE == format.tile_bytes()).then(|| Self::Uniform(stored.to_vec())),
-        }
+impl Upload {
+    /// That under which its `Revision` made it.
+    pub fn stamp(&self) -> Stamp {
+        self.edition.stamp.and(&self.replaces)
     }
 }
 
-impl Weight for Texels {
+impl Weight for Upload {
     fn bytes(&self) -> usize {
-        match self {
-            Self::Drawing(_, bytes) => *bytes,
-            _ => self.bytes_or_nothing().map_or(0, <[u8]>::len),
-        }
-    }
-}
-
-/// How the tiles of one texture tree are made. Recipes of one family share their tiles, on the GPU too.
-pub(crate) trait Recipe: Send + Sync + 'static {
-    fn format(&self) -> Format;
-
-    /// A hash of the sources and of the settings that the texels depend on.
-    fn family(&self) -> Stamp;
-
-    /// A hash of the edits that reach `region`.
-    fn stamp(&self, _region: Bounds) -> Stamp {
-        Stamp::default()
-    }
-
-    /// The texel size past which `region` has no more detail, or nothing if the texture is all zeros there.
-    /// It is asked for every tile in view in every frame.
-    fn finest_texel(&self, region: Bounds) -> Option<Metres>;
-
-    /// `texels` holds the centres of the tile's texels, border included.
-    fn make(&self, tile: TileId, texels: &Lattice) -> Result<Texels>;
-
-    /// Whether reading a tile from disk is clearly quicker than making it.
-    fn is_worth_storing(&self) -> bool {
-        true
+        self.texels.bytes()
     }
 }
 
@@ -139,20 +66,17 @@ impl Texture {
     pub fn deepest_level(&self, tile: TileId) -> Option<u8> {
         self.recipe.finest_texel(self.tree.texels(tile).bounds()).map(|texel| self.tree.level_for(texel))
     }
-}
 
-impl Producer for Texture {
-    type Tile = Texels;
-
-    fn family(&self) -> Stamp {
+    pub fn family(&self) -> Stamp {
         self.family
     }
 
-    fn stamp(&self, tile: TileId) -> Stamp {
-        self.recipe.stamp(self.tree.texels(tile).bounds())
+    /// Changes when the content of `tile` does.
+    pub fn stamp(&self, tile: TileId) -> Stamp {
+        self.recipe.stamp(&self.tree.texels(tile))
     }
 
-    fn make(&self, tile: TileId) -> Result<Texels> {
+    fn whole(&self, tile: TileId) -> Result<Texels> {
         let make = || self.recipe.make(tile, &self.tree.texels(tile));
         if !self.recipe.is_worth_storing() {
             return make();
@@ -166,5 +90,58 @@ impl Producer for Texture {
             store.save(key, bytes);
         }
         Ok(texels)
+    }
+
+    fn part(&self, tile: TileId, part: &Rectangle) -> Result<Texels> {
+        let (size, mut bytes) = (self.format().texel_bytes(), Vec::new());
+        if part.texel_count() > 0 {
+            let wider = part.of(&self.tree.texels(tile)).grown(MARGIN);
+            let made = self.recipe.make(tile, &wider)?;
+            let Texels::Cells(cells) = &made else { return Ok(made) };
+            let rows = (**cells).as_ref().chunks(wider.columns * size).skip(MARGIN).take(part.rows.len());
+            rows.for_each(|row| bytes.extend_from_slice(&row[MARGIN * size..][..part.columns.len() * size]));
+        }
+        Ok(Texels::Cells(Box::new(bytes)))
+    }
+
+    fn swaths(&self, tile: TileId) -> Option<Arc<Swaths>> {
+        let stamp = |swath: Rectangle| self.recipe.stamp(&swath.of(&self.tree.texels(tile)).grown(MARGIN));
+        self.recipe.makes_parts().then(|| Arc::new(Swaths::from_fn(stamp)))
+    }
+}
+
+/// Makes what turns the edition that the GPU holds, if any, into the texture's own.
+pub(crate) struct Revision {
+    pub texture: Arc<Texture>,
+    pub held: Option<Edition>,
+}
+
+impl Producer for Revision {
+    type Tile = Upload;
+
+    fn family(&self) -> Stamp {
+        self.texture.family
+    }
+
+    fn stamp(&self, tile: TileId) -> Stamp {
+        self.texture.stamp(tile).and(&self.held.as_ref().map(|held| held.stamp))
+    }
+
+    fn make(&self, tile: TileId) -> Result<Upload> {
+        let (texture, held) = (&*self.texture, self.held.as_ref());
+        let touched = |swaths: &Arc<Swaths>| {
+            Some(swaths.touched_since(held?.swaths.as_ref()?)).filter(|part| *part != Rectangle::WHOLE)
+        };
+        let mut swaths = texture.swaths(tile);
+        let mut part = swaths.as_ref().and_then(touched);
+        let texels = part.as_ref().map_or_else(|| texture.whole(tile), |part| texture.part(tile, part))?;
+        match &texels {
+            Texels::Drawing { swaths: drawn, .. } => (part, swaths) = (touched(drawn), Some(drawn.clone())),
+            // It shares its place on the GPU with others.
+            Texels::Uniform(_) if part.is_none() => swaths = None,
+            _ => {}
+        }
+        let edition = Edition { stamp: texture.stamp(tile), swaths };
+        Ok(Upload { texels, part, edition, replaces: held.map(|held| held.stamp) })
     }
 }

@@ -51,7 +51,7 @@ impl Facade for Gpu {
 impl Gpu {
     /// `backend` stands for an OpenGL context that nothing else draws with.
     pub fn new(backend: impl Backend + 'static) -> Result<Rc<Self>> {
-        let upload = super::pool::LayerUpload::load(&backend).ok_or_else(|| no_opengl("it lacks array textures"))?;
+        let upload = super::upload::LayerUpload::load(&backend).ok_or_else(|| no_opengl("it lacks array textures"))?;
         // SAFETY: glium needs the context's state to change through it alone. The one call that we make behind its
         // back, in `LayerUpload`, restores what it touches.
         let context = unsafe { Context::new(backend, true, glium::debug::DebugCallbackBehavior::Ignore) };
@@ -84,6 +84,11 @@ impl Gpu {
     /// In words, of a buffer that a shader reads.
     pub(super) fn longest_table(&self) -> usize {
         self.context.get_capabilities().max_texture_buffer_size.unwrap_or(1 << 16) as usize
+    }
+
+    /// Has the driver start on what was asked for.
+    pub(super) fn flush(&self) {
+        self.context.flush();
     }
 
     /// Waits until all that was asked for is drawn.

@@ -5,7 +5,7 @@ use super::shot::Report;
 use super::stack::Stack;
 use super::step::Work;
 use crate::terrain::{PatchKind, Selection};
-use crate::tiles::{Loader, Producer, Stamp};
+use crate::tiles::{Loader, Stamp};
 use std::time::Instant;
 
 pub(super) struct Loaded {

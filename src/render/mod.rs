@@ -10,6 +10,7 @@ mod canvas;
 mod coverage;
 mod damage;
 mod features;
+mod fetching;
 mod frame;
 pub(crate) mod furniture;
 mod gl_result;
@@ -35,6 +36,7 @@ mod step;
 mod steps;
 mod targets;
 mod uniforms;
+mod upload;
 mod water;
 
 pub(crate) use canvas::Canvas;

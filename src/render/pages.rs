@@ -1,31 +1,25 @@
 //! The page table of one view: for each texture and each covered tile, the best tile that is on the GPU.
 
-use super::coverage::{Coverage, LevelRule};
+use super::coverage::{Coverage, LevelRule, Node};
+use super::fetching::Fetching;
 use super::gpu::{GlResult, Gpu};
-use super::pool::{MOST_SLOTS, SLOT_BITS, Slot, layer_target};
-use super::room::make_room;
+use super::pool::{MOST_SLOTS, SLOT_BITS, Slot};
 use super::shot::Patience;
 use super::stack::StackTexture;
 use super::step::{Staging, Step};
 use crate::error::Result;
-use crate::layers::{Format, Texels};
+use crate::layers::Format;
 use crate::space::TileId;
-use crate::tiles::{Fetched, Producer, Stamp};
+use crate::tiles::Stamp;
 use crate::warnings::warn;
-use glium::backend::Facade;
 use glium::texture::buffer_texture::{BufferTexture, BufferTextureType};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
-use std::time::{Duration, Instant};
 
 /// Samples of one picture pick levels up to this much finer, which blends each level into the next.
 pub(super) const LEVEL_SPREAD: f64 = 0.4;
-/// More fill a window sooner; fewer keep its frames even.
-const UPLOADS_PER_FRAME: usize = 24;
-const UPLOAD_TIME: Duration = Duration::from_millis(4);
 /// A tile whose best stand-in is coarser by this many levels first asks for one halfway, to show something sooner.
 const STAND_IN_GAP: u8 = 3;
-const PREFETCH_PRIORITY: f32 = -100.0;
 
 /// What one texture has to do with one node of the coverage.
 #[derive(Clone, Copy, PartialEq)]
@@ -65,16 +59,15 @@ impl Pages {
     ) -> Result<()> {
         let (coverage, needs, counts) = affordable_coverage(textures, staging);
         let mut entries = vec![0u32; table_length(textures, &coverage)];
-        let mut loading =
-            Loading { staging, steps, textures, counts, uploads: 0, upload_time: Duration::ZERO, backlog: 0 };
+        let mut fetching = Fetching::new(staging, steps, textures, counts);
 
         // All that is there already is held first, so that no upload evicts it.
         self.held.clear();
         let found: Vec<_> =
-            textures.iter().zip(&needs).map(|(texture, needs)| loading.find(texture, needs, &coverage)).collect();
+            textures.iter().zip(&needs).map(|(texture, needs)| find(&fetching, texture, needs, &coverage)).collect();
         for (index, ((texture, needs), found)) in textures.iter().zip(&needs).zip(found).enumerate() {
             let older = self.settled.get(&texture.name).copied().filter(|older| *older != texture.texture.family());
-            let (best, is_whole) = loading.resolve(texture, needs, found, older, &coverage)?;
+            let (best, is_whole) = resolve(&mut fetching, texture, needs, found, older, &coverage)?;
             if is_whole {
                 self.settled.insert(texture.name.clone(), texture.texture.family());
             }
@@ -85,10 +78,10 @@ impl Pages {
                 self.held.push(slot);
             }
         }
-        let serials: Vec<_> = self.held.iter().map(|slot| slot.serial).collect();
+        let serials: Vec<_> = self.held.iter().map(|slot| slot.serial.get()).collect();
         self.stamp = Stamp::default().and(&(coverage.window.x, &entries, serials));
         self.shown_tiles = counts.iter().sum();
-        (self.backlog, self.coverage, self.entries) = (loading.backlog, Some(coverage), Some(entries));
+        (self.backlog, self.coverage, self.entries) = (fetching.backlog, Some(coverage), Some(entries));
         Ok(())
     }
 
@@ -176,117 +169,71 @@ type Found = Option<(Rc<Slot>, bool)>;
 /// A slot, and the level of the tile in it.
 type Best = Option<(Rc<Slot>, u8)>;
 
-struct Loading<'a, 'b> {
-    staging: &'a mut Staging<'b>,
-    steps: &'a mut [Box<dyn Step>],
-    textures: &'a [StackTexture],
-    /// Of the tiles that show, by format.
-    counts: [usize; 4],
-    uploads: usize,
-    upload_time: Duration,
-    backlog: usize,
+fn find(fetching: &Fetching, texture: &StackTexture, needs: &[Need], coverage: &Coverage) -> Vec<Found> {
+    let (texture, mut pools) = (&texture.texture, fetching.staging.gpu.pools.borrow_mut());
+    let uses_spares = fetching.staging.patience == Patience::None;
+    let find = |(node, need): (&Node, &Need)| {
+        let is_wanted = *need == Need::Shown || (*need == Need::Spare && uses_spares);
+        if !is_wanted {
+            return None;
+        }
+        let (slot, edition) = pools.find(texture.format(), texture.family(), node.tile)?;
+        Some((slot, edition.stamp == texture.stamp(node.tile)))
+    };
+    coverage.nodes.iter().zip(needs).map(find).collect()
 }
 
-impl Loading<'_, '_> {
-    fn find(&self, texture: &StackTexture, needs: &[Need], coverage: &Coverage) -> Vec<Found> {
-        let (texture, mut pools) = (&texture.texture, self.staging.gpu.pools.borrow_mut());
-        let uses_spares = self.staging.patience == Patience::None;
-        let find = |(node, need): (&super::coverage::Node, &Need)| {
-            let is_wanted = *need == Need::Shown || (*need == Need::Spare && uses_spares);
-            let (slot, stamp) = is_wanted.then(|| pools.find(texture.format(), texture.family(), node.tile))??;
-            Some((slot, stamp == texture.stamp(node.tile)))
+/// The best tile for each node, and whether all that show are up to date.
+fn resolve(
+    fetching: &mut Fetching,
+    texture: &StackTexture,
+    needs: &[Need],
+    mut found: Vec<Found>,
+    older: Option<Stamp>,
+    coverage: &Coverage,
+) -> Result<(Vec<Best>, bool)> {
+    let nodes = &coverage.nodes;
+    let lacking =
+        |found: &[Found], index: usize| needs[index] == Need::Shown && !matches!(found[index], Some((_, true)));
+    let needs_stand_ins = fetching.staging.patience == Patience::None && !texture.is_prefetch;
+    let (is_ground_complete, mut is_asked) = (fetching.staging.selection.complete, vec![false; nodes.len()]);
+    for index in 0..nodes.len() {
+        if !lacking(&found, index) {
+            continue;
+        }
+        if let (None, Some(older)) = (&found[index], older) {
+            let mut pools = fetching.staging.gpu.pools.borrow_mut();
+            let earlier = pools.find(texture.texture.format(), older, nodes[index].tile);
+            found[index] = earlier.map(|(slot, _)| (slot, false));
+        }
+        let stand_in = |found: &[Found]| needs_stand_ins.then(|| stand_in(nodes, found, index)).flatten();
+        let mut fetch = |at: usize, found: &mut [Found]| -> Result<()> {
+            if !std::mem::replace(&mut is_asked[at], true) {
+                found[at] = fetching.fetch(texture, nodes[at].tile)?.or(found[at].take());
+            }
+            Ok(())
         };
-        coverage.nodes.iter().zip(needs).map(find).collect()
+        // Rough ground asks for far more than will show, so under it the tiles are asked for a few levels at a time.
+        if is_ground_complete || stand_in(&found).is_none() {
+            fetch(index, &mut found)?;
+        }
+        if let Some(at) = stand_in(&found) {
+            fetch(at, &mut found)?;
+        }
     }
+    let is_whole = !(0..nodes.len()).any(|index| lacking(&found, index));
+    let mut best: Vec<Best> = Vec::with_capacity(nodes.len());
+    for ((node, need), found) in nodes.iter().zip(needs).zip(found) {
+        let inherited = || node.parent.and_then(|parent| best[parent].clone()).filter(|_| *need != Need::Nothing);
+        best.push(found.map(|(slot, _)| (slot, node.tile.level)).or_else(inherited));
+    }
+    Ok((best, is_whole))
+}
 
-    /// The best tile for each node, and whether all that show are up to date.
-    fn resolve(
-        &mut self,
-        texture: &StackTexture,
-        needs: &[Need],
-        mut found: Vec<Found>,
-        older: Option<Stamp>,
-        coverage: &Coverage,
-    ) -> Result<(Vec<Best>, bool)> {
-        let nodes = &coverage.nodes;
-        let lacking =
-            |found: &[Found], index: usize| needs[index] == Need::Shown && !matches!(found[index], Some((_, true)));
-        for index in 0..nodes.len() {
-            if !lacking(&found, index) {
-                continue;
-            }
-            if let Some(slot) = self.fetch(texture, nodes[index].tile)? {
-                found[index] = Some((slot, true));
-            } else if let (None, Some(older)) = (&found[index], older) {
-                let stand_in =
-                    self.staging.gpu.pools.borrow_mut().find(texture.texture.format(), older, nodes[index].tile);
-                found[index] = stand_in.map(|(slot, _)| (slot, false));
-            }
-            if found[index].is_none() && self.staging.patience == Patience::None && !texture.is_prefetch {
-                let bare = std::iter::successors(nodes[index].parent, |at| nodes[*at].parent)
-                    .take_while(|at| found[*at].is_none());
-                let bare: Vec<_> = bare.collect();
-                let is_rootless = bare.last().is_some_and(|at| nodes[*at].parent.is_none());
-                let stand_in =
-                    if is_rootless { bare.last() } else { bare.iter().rev().nth(usize::from(STAND_IN_GAP) - 2) };
-                if let Some(&at) = stand_in {
-                    found[at] = self.fetch(texture, nodes[at].tile)?.map(|slot| (slot, true));
-                }
-            }
-        }
-        let is_whole = !(0..nodes.len()).any(|index| lacking(&found, index));
-        let mut best: Vec<Best> = Vec::with_capacity(nodes.len());
-        for ((node, need), found) in nodes.iter().zip(needs).zip(found) {
-            let inherited = || node.parent.and_then(|parent| best[parent].clone()).filter(|_| *need != Need::Nothing);
-            best.push(found.map(|(slot, _)| (slot, node.tile.level)).or_else(inherited));
-        }
-        Ok((best, is_whole))
-    }
-
-    fn has_time_for(&mut self, texels: &Texels) -> Result<bool> {
-        if self.uploads >= UPLOADS_PER_FRAME || self.upload_time >= UPLOAD_TIME {
-            return Ok(false);
-        }
-        let Texels::Drawing(drawing, _) = texels else { return Ok(true) };
-        for step in self.steps.iter_mut() {
-            if step.rehearse_tile(self.staging.gpu, &**drawing)? {
-                self.upload_time = UPLOAD_TIME;
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
-    /// Uploads the tile if it is made, and asks for it if not.
-    fn fetch(&mut self, wanted: &StackTexture, tile: TileId) -> Result<Option<Rc<Slot>>> {
-        let (texture, gpu) = (&wanted.texture, self.staging.gpu);
-        if wanted.is_prefetch && self.staging.patience == Patience::Complete {
-            return Ok(None);
-        }
-        let priority = if wanted.is_prefetch { PREFETCH_PRIORITY } else { -0.5 } - f32::from(tile.level);
-        let Fetched::Ready(texels) = self.staging.loader.request(texture, tile, priority) else { return Ok(None) };
-        if self.staging.patience == Patience::None && !self.has_time_for(&texels)? {
-            self.backlog += 1;
-            return Ok(None);
-        }
-        if self.uploads == 0 {
-            // Not sooner, so that the workers are busy meanwhile.
-            make_room(self.textures, self.counts, self.staging)?;
-        }
-        let start = Instant::now();
-        let slot =
-            gpu.pools.borrow_mut().admit(texture.format(), (texture.family(), tile), texture.stamp(tile), &texels)?;
-        let Some(slot) = slot else {
-            warn("the open views need more texture tiles than the GPU holds; close one or hide layers");
-            return Ok(None);
-        };
-        if let Texels::Drawing(drawing, _) = &*texels {
-            let array = gpu.pools.borrow().array(texture.format());
-            let mut target = layer_target(gpu.get_context(), &array, slot.index)?;
-            self.steps.iter_mut().try_for_each(|step| step.draw_tile(gpu, &**drawing, &mut target))?;
-        }
-        (self.uploads, self.upload_time) = (self.uploads + 1, self.upload_time + start.elapsed());
-        self.staging.map.stage.tiles.forget(&**texture, tile);
-        Ok(Some(slot))
-    }
+/// The ancestor to ask for first, if a node has no tile and the nearest one above it is far too coarse.
+fn stand_in(nodes: &[Node], found: &[Found], index: usize) -> Option<usize> {
+    let lineage = std::iter::successors(Some(index), |at| nodes[*at].parent);
+    let bare: Vec<_> = lineage.take_while(|at| found[*at].is_none()).collect();
+    let is_rootless = nodes[*bare.last()?].parent.is_none();
+    bare[1..].iter().rev().nth(if is_rootless { 0 } else { usize::from(STAND_IN_GAP) - 2 }).copied()
 }

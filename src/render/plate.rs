@@ -48,6 +48,7 @@ impl Plate {
     /// Chooses the patches and tiles for `shot`, and gets as many of them to the GPU as `patience` allows.
     pub fn load(&mut self, map: &Map, shot: &Shot, patience: Patience) -> Result<Report> {
         let (gpu, quality, start) = (&*self.gpu, &map.scene.quality, Instant::now());
+        let _core = (patience == Patience::None).then(|| map.stage.tiles.free_core());
         let stack = Stack::new(map, quality.anisotropy.unwrap_or(if gpu.is_software() { 1 } else { 4 }));
         let select = |loader: &mut Loader| map.terrain.select(&shot.view, shot.detail(map), loader);
         let mut selection = select(&mut self.loader);
@@ -95,6 +96,8 @@ impl Plate {
 
         let now = Drawn::new(map, shot, loaded, &self.pages);
         let before = self.drawn.take();
+        // The first frame should not be held up.
+        let is_waiting = before.is_some() && self.loader.pending() > 0;
         let scissor = before
             .as_ref()
             .filter(|before| before.look == now.look)
@@ -123,6 +126,10 @@ impl Plate {
             }
         }
         self.drawn = Some(now);
+        if is_waiting {
+            gpu.flush();
+            self.steps.iter_mut().for_each(|step| step.rehearse_ahead(gpu, map));
+        }
         Ok(())
     }
 

@@ -1,17 +1,18 @@
 //! The texture tiles on the GPU: one array texture for each format, with a tile in each of its layers.
 
 use super::gl_result::GlResult;
+use super::upload::LayerUpload;
 use crate::error::Result;
-use crate::layers::{Format, Texels};
+use crate::layers::{Edition, Format, Rectangle, Texels, Upload};
 use crate::space::{TILE_SIDE, TileId};
 use crate::tiles::Stamp;
-use glium::backend::{Backend, Context};
+use glium::Surface;
+use glium::backend::Context;
 use glium::framebuffer::SimpleFrameBuffer;
 use glium::texture::{MipmapsOption, Texture2dArray, UncompressedFloatFormat};
 use glium::uniforms::MagnifySamplerFilter;
-use glium::{GlObject, Surface};
 use rustc_hash::FxHashMap;
-use std::ffi::c_void;
+use std::cell::Cell;
 use std::rc::Rc;
 
 const SIDE: u32 = TILE_SIDE as u32;
@@ -24,12 +25,12 @@ pub(super) const MOST_SLOTS: usize = 1 << SLOT_BITS;
 pub(super) struct Slot {
     pub index: u16,
     /// Differs for each upload.
-    pub serial: u64,
+    pub serial: Cell<u64>,
 }
 
 struct Resident {
     slot: Rc<Slot>,
-    stamp: Stamp,
+    edition: Edition,
     used: u64,
 }
 
@@ -58,7 +59,7 @@ impl Pools {
     pub fn new(context: &Rc<Context>, upload: LayerUpload, budget: usize) -> Result<Self> {
         let pool = |format: Format| {
             let array = Rc::new(new_array(context, format, 1)?);
-            upload.write(context, &array, format, 0, &vec![0; format.tile_bytes()]);
+            upload.write(context, &array, format, 0, &Rectangle::WHOLE, &vec![0; format.tile_bytes()]);
             Ok(Pool {
                 array,
                 residents: FxHashMap::default(),
@@ -75,12 +76,12 @@ impl Pools {
         self.pools[format as usize].array.clone()
     }
 
-    /// The tile, and the stamp that it was made with.
-    pub fn find(&mut self, format: Format, family: Stamp, tile: TileId) -> Option<(Rc<Slot>, Stamp)> {
+    /// The tile, and which version of it that is.
+    pub fn find(&mut self, format: Format, family: Stamp, tile: TileId) -> Option<(Rc<Slot>, &Edition)> {
         let resident = self.pools[format as usize].residents.get_mut(&(family, tile))?;
         self.clock += 1;
         resident.used = self.clock;
-        Some((resident.slot.clone(), resident.stamp))
+        Some((resident.slot.clone(), &resident.edition))
     }
 
     /// Grows the pool, if it holds fewer than `needed` tiles, to hold `wished`.
@@ -101,25 +102,22 @@ impl Pools {
         Ok(())
     }
 
-    /// Gives the tile a slot and, unless it is a drawing, its texels. Nothing if every slot is in use.
-    pub fn admit(
-        &mut self,
-        format: Format,
-        key: (Stamp, TileId),
-        stamp: Stamp,
-        texels: &Texels,
-    ) -> Result<Option<Rc<Slot>>> {
+    /// Gives the tile a slot and, unless it is a drawing, its texels. A part goes into the slot that the tile has.
+    /// Nothing if every slot is in use.
+    pub fn admit(&mut self, format: Format, key: (Stamp, TileId), upload: &Upload) -> Result<Option<Rc<Slot>>> {
         self.clock += 1;
-        let shared =
-            if let Texels::Uniform(texel) = texels { self.pools[format as usize].uniform.get(texel) } else { None };
-        let slot = match shared {
-            Some(slot) => slot.clone(),
-            None => match self.fill_new_slot(format, texels)? {
-                Some(slot) => slot,
-                None => return Ok(None),
-            },
+        let (pool, texels) = (&self.pools[format as usize], &upload.texels);
+        let slot = match (&upload.part, texels) {
+            (Some(part), _) => {
+                let own = pool.residents.get(&key).map(|resident| resident.slot.clone());
+                own.inspect(|slot| self.write(format, slot, part, texels))
+            }
+            (None, Texels::Uniform(texel)) if pool.uniform.contains_key(texel) => pool.uniform.get(texel).cloned(),
+            (None, _) => self.fill_new_slot(format, texels)?,
         };
-        self.pools[format as usize].residents.insert(key, Resident { slot: slot.clone(), stamp, used: self.clock });
+        let Some(slot) = slot else { return Ok(None) };
+        let resident = Resident { slot: slot.clone(), edition: upload.edition.clone(), used: self.clock };
+        self.pools[format as usize].residents.insert(key, resident);
         Ok(Some(slot))
     }
 
@@ -134,19 +132,27 @@ impl Pools {
         }
         let pool = &mut self.pools[format as usize];
         let Some(index) = pool.free.pop() else { return Ok(None) };
-        let slot = Rc::new(Slot { index, serial: self.clock });
+        let slot = Rc::new(Slot { index, serial: Cell::default() });
         pool.taken.push(slot.clone());
-        let bytes = match texels {
-            Texels::Uniform(texel) => {
-                pool.uniform.insert(texel.clone(), slot.clone());
-                &texel.repeat(TILE_SIDE * TILE_SIDE)
-            }
-            Texels::Cells(cells) => (**cells).as_ref(),
-            Texels::Drawing(..) => return Ok(Some(slot)),
-        };
-        self.upload.write(&self.context, &pool.array, format, index, bytes);
-        self.uploaded += bytes.len() as u64;
+        if let Texels::Uniform(texel) = texels {
+            pool.uniform.insert(texel.clone(), slot.clone());
+        }
+        self.write(format, &slot, &Rectangle::WHOLE, texels);
         Ok(Some(slot))
+    }
+
+    fn write(&mut self, format: Format, slot: &Slot, part: &Rectangle, texels: &Texels) {
+        if part.texel_count() == 0 {
+            return;
+        }
+        slot.serial.set(self.clock);
+        let bytes = match texels {
+            Texels::Uniform(texel) => &texel.repeat(part.texel_count()),
+            Texels::Cells(cells) => (**cells).as_ref(),
+            Texels::Drawing { .. } => return,
+        };
+        self.upload.write(&self.context, &self.pools[format as usize].array, format, slot.index, part, bytes);
+        self.uploaded += bytes.len() as u64;
     }
 }
 
@@ -189,65 +195,4 @@ pub(super) fn layer_target<'a>(
     index: u16,
 ) -> Result<SimpleFrameBuffer<'a>> {
     SimpleFrameBuffer::new(context, array.layer(index.into()).ok_or("no such layer").gl()?.main_level()).gl()
-}
-
-/// Writes one layer of an array texture, which glium cannot.
-#[derive(Clone, Copy)]
-pub(super) struct LayerUpload {
-    get_integer: unsafe extern "system" fn(u32, *mut i32),
-    bind_texture: unsafe extern "system" fn(u32, u32),
-    tex_sub_image_3d: unsafe extern "system" fn(u32, i32, i32, i32, i32, i32, i32, i32, u32, u32, *const c_void),
-}
-
-impl LayerUpload {
-    pub fn load(backend: &impl Backend) -> Option<Self> {
-        /// # Safety
-        /// `F` is the signature that OpenGL gives `name`, and the backend's context is current.
-        unsafe fn function<F>(backend: &impl Backend, name: &str) -> Option<F> {
-            // SAFETY: as the caller promises; a function pointer has the size of the address.
-            unsafe {
-                Some(backend.get_proc_address(name)).filter(|at| !at.is_null()).map(|at| std::mem::transmute_copy(&at))
-            }
-        }
-        // SAFETY: the context is made current first, and the fields have the signatures of the OpenGL 3.3 specification.
-        unsafe {
-            backend.make_current();
-            Some(Self {
-                get_integer: function(backend, "glGetIntegerv")?,
-                bind_texture: function(backend, "glBindTexture")?,
-                tex_sub_image_3d: function(backend, "glTexSubImage3D")?,
-            })
-        }
-    }
-
-    fn write(self, context: &Rc<Context>, array: &Texture2dArray, format: Format, layer: u16, texels: &[u8]) {
-        const TEXTURE_2D_ARRAY: u32 = 0x8c1a;
-        const TEXTURE_BINDING_2D_ARRAY: u32 = 0x8c1d;
-        const UNSIGNED_BYTE: u32 = 0x1401;
-        const FLOAT: u32 = 0x1406;
-        const RED: u32 = 0x1903;
-        const RG: u32 = 0x8227;
-        const RGBA: u32 = 0x1908;
-        let (channels, number) = match format {
-            Format::Color => (RGBA, UNSIGNED_BYTE),
-            Format::Grey => (RED, UNSIGNED_BYTE),
-            Format::Value => (RED, FLOAT),
-            Format::Pair => (RG, FLOAT),
-        };
-        assert_eq!(texels.len(), format.tile_bytes(), "a recipe makes whole tiles of its own format");
-        let (id, side) = (array.get_id(), SIDE as i32);
-        // SAFETY: the context is current within the closure. OpenGL reads exactly the bytes asserted above: rows are
-        // multiples of eight bytes, and we never bind an unpack buffer or set a row length. The binding is restored,
-        // so glium's picture of the state stays true.
-        unsafe {
-            context.exec_in_context(move || {
-                let mut bound = 0;
-                (self.get_integer)(TEXTURE_BINDING_2D_ARRAY, &mut bound);
-                (self.bind_texture)(TEXTURE_2D_ARRAY, id);
-                let data = texels.as_ptr().cast();
-                (self.tex_sub_image_3d)(TEXTURE_2D_ARRAY, 0, 0, 0, layer.into(), side, side, 1, channels, number, data);
-                (self.bind_texture)(TEXTURE_2D_ARRAY, bound as u32);
-            });
-        }
-    }
 }

@@ -13,7 +13,7 @@
 use crate::layers::{Filter, Format, Input, Lens, Map, Paint, Palette, StackedLayer, Texture};
 use crate::scene::{Blend, LensKind};
 use crate::space::{Bounds, Grid};
-use crate::tiles::{Producer, Stamp};
+use crate::tiles::Stamp;
 use glam::DVec2;
 use std::sync::Arc;
 

@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::layers::Map;
 use crate::terrain::Selection;
 use crate::tiles::{Loader, Stamp};
+use glium::Rect;
 use glium::framebuffer::SimpleFrameBuffer;
 use std::any::Any;
 
@@ -24,8 +25,17 @@ pub(super) trait Step {
         Ok(false)
     }
 
-    /// Fills a texture tile if `drawing`, from `Texels::Drawing`, is of this step's kind.
-    fn draw_tile(&mut self, _gpu: &Gpu, _drawing: &dyn Any, _target: &mut SimpleFrameBuffer) -> Result<()> {
+    /// The same for tiles that may come, while the driver draws a frame that still lacks others.
+    fn rehearse_ahead(&mut self, _gpu: &Gpu, _map: &Map) {}
+
+    /// Fills a texture tile, or a part of it, if `drawing`, from `Texels::Drawing`, is of this step's kind.
+    fn draw_tile(
+        &mut self,
+        _gpu: &Gpu,
+        _drawing: &dyn Any,
+        _target: &mut SimpleFrameBuffer,
+        _part: Option<Rect>,
+    ) -> Result<()> {
         Ok(())
     }
 

@@ -13,13 +13,22 @@ pub(crate) struct Stamp(u64);
 impl Stamp {
     /// Stamps settings by their `Debug` text, which unlike `Hash` covers floating-point numbers.
     pub fn of(settings: &impl Debug) -> Self {
-        Self(xxh3_64(format!("{settings:?}").as_bytes()))
+        Self::of_bytes(format!("{settings:?}").as_bytes())
+    }
+
+    pub fn of_bytes(bytes: &[u8]) -> Self {
+        Self(xxh3_64(bytes))
     }
 
     pub fn and(self, more: &impl Hash) -> Self {
         let mut hasher = Xxh3Default::new();
         (self, more).hash(&mut hasher);
         Self(hasher.finish())
+    }
+
+    /// As `and`, for inner loops.
+    pub fn then(self, later: Self) -> Self {
+        Self(self.0.rotate_left(23).wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ later.0)
     }
 }
 

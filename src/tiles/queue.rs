@@ -29,7 +29,20 @@ struct State {
     /// Each list has its most urgent job last.
     wishes: FxHashMap<LoaderId, Vec<Job>>,
     running: FxHashSet<(LoaderId, TileKey)>,
+    workers: usize,
+    /// How many workers are to start nothing for now.
+    spared: usize,
     closed: bool,
+}
+
+/// While it lives, the workers leave a core free as soon as they can.
+pub(crate) struct FreeCore<'a>(&'a Queue);
+
+impl Drop for FreeCore<'_> {
+    fn drop(&mut self) {
+        self.0.state.lock().spared -= 1;
+        self.0.filled.notify_all();
+    }
 }
 
 impl Queue {
@@ -48,6 +61,7 @@ impl Queue {
 
     /// Does jobs until the queue is closed, calling `on_done` after each.
     pub fn work(&self, on_done: impl Fn()) {
+        self.state.lock().workers += 1;
         while let Some((loader, job)) = self.take() {
             let made = (job.make)();
             let mut state = self.state.lock();
@@ -58,6 +72,11 @@ impl Queue {
             self.finished.notify_all();
             on_done();
         }
+    }
+
+    pub fn free_core(&self) -> FreeCore<'_> {
+        self.state.lock().spared += 1;
+        FreeCore(self)
     }
 
     pub fn wait_until_idle(&self) {
@@ -73,7 +92,8 @@ impl Queue {
         let mut state = self.state.lock();
         while !state.closed {
             let tops = state.wishes.iter().filter_map(|(loader, jobs)| Some((*loader, jobs.last()?.priority)));
-            if let Some((loader, _)) = tops.max_by(|a, b| a.1.total_cmp(&b.1)) {
+            let may_start = state.running.len() + state.spared < state.workers;
+            if let Some((loader, _)) = tops.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| may_start) {
                 let job = state.wishes.get_mut(&loader)?.pop()?;
                 state.running.insert((loader, job.key));
                 return Some((loader, job));

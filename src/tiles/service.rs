@@ -2,7 +2,7 @@
 
 use super::memory::{AnyTile, Memory};
 use super::producer::{Producer, Stamp, TileKey, Weight};
-use super::queue::Queue;
+use super::queue::{FreeCore, Queue};
 use super::store::{Store, cache_folder, megabytes_from_environment};
 use crate::error::Result;
 use crate::space::TileId;
@@ -97,9 +97,14 @@ impl Tiles {
         self.0.memory.find(TileKey::new(producer, tile)).map(downcast)
     }
 
+    /// The version of the tile that was made last, whatever its stamp, if it is in memory.
+    pub fn peek_newest<P: Producer + ?Sized>(&self, producer: &P, tile: TileId) -> Option<Arc<P::Tile>> {
+        self.0.memory.find_stale(TileKey { family: producer.family(), tile, stamp: Stamp::default() }).map(downcast)
+    }
+
     /// Frees a tile that has moved on to the GPU.
-    pub fn forget<P: Producer + ?Sized>(&self, producer: &P, tile: TileId) {
-        self.0.memory.forget(TileKey::new(producer, tile));
+    pub fn forget(&self, family: Stamp, tile: TileId, stamp: Stamp) {
+        self.0.memory.forget(TileKey { family, tile, stamp });
     }
 
     /// Halves the budget for good, and frees what is then over it.
@@ -117,6 +122,11 @@ impl Tiles {
     /// Until the workers have finished what they began for loaders that are gone.
     pub fn wait_until_idle(&self) {
         self.0.queue.wait_until_idle();
+    }
+
+    /// For a short while, in which the caller waits for no tile.
+    pub fn free_core(&self) -> FreeCore<'_> {
+        self.0.queue.free_core()
     }
 
     pub fn store(&self) -> &Store {

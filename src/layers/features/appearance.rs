@@ -100,8 +100,8 @@ impl Recipe for Appearance {
         self.family.and(&self.channel)
     }
 
-    fn stamp(&self, region: Bounds) -> Stamp {
-        self.landscape.survey(with_margin(region)).look(self.layer)
+    fn stamp(&self, texels: &Lattice) -> Stamp {
+        self.landscape.survey(with_margin(texels.bounds())).look(self.layer)
     }
 
     fn finest_texel(&self, region: Bounds) -> Option<Metres> {
@@ -128,8 +128,11 @@ impl Recipe for Appearance {
             }
             Some(_) => {
                 let drawing = Drawing::new(&marks, texels);
-                let bytes = drawing.bytes();
-                Texels::Drawing(Box::new(drawing), bytes)
+                Texels::Drawing {
+                    bytes: drawing.bytes(),
+                    swaths: Arc::new(drawing.swaths()),
+                    content: Box::new(drawing),
+                }
             }
         })
     }

@@ -16,7 +16,7 @@ use super::paint::{Input, Paint};
 use super::rules::Styled;
 use crate::color::Color;
 use crate::error::Result;
-use crate::features::{Landscape, Network, StyleKeys};
+use crate::features::{Landscape, Network, Shader, StyleKeys};
 use crate::formats::Source;
 use crate::formats::vector::Vectors;
 use crate::scene::edits::{EditedFeature, FeatureId, LayerEdits};
@@ -110,6 +110,10 @@ impl Features {
     /// Without the edits, in the world.
     pub fn source(&self) -> &Arc<Vectors> {
         &self.catalogue.vectors
+    }
+
+    pub fn shaders(&self) -> Vec<Shader> {
+        self.catalogue.styles.shaders()
     }
 
     pub fn object_tiles(&self, stage: &Stage) -> ObjectTiles {

@@ -2,8 +2,11 @@
 
 use crate::color::Color;
 use crate::features::{Figure, Mark, Ribbon, Shader, sides, triangles};
-use crate::space::{Bounds, Lattice, Metres};
-use glam::{DVec2, DVec3, dvec2, dvec3};
+use crate::layers::touched::Swaths;
+use crate::space::{Bounds, Lattice, Metres, TILE_SIDE};
+use crate::tiles::Stamp;
+use bytemuck::{Pod, Zeroable};
+use glam::{DVec2, DVec3, Vec2, dvec2, dvec3};
 use std::sync::Arc;
 
 /// As in `shaders/features/spot.glsl`. Positions wrap round at it, so that single precision is enough.
@@ -12,7 +15,8 @@ const PERIOD: Metres = 720.0;
 const MITRE: f64 = 0.3;
 
 /// The inputs of `shaders/features/mark.vert`.
-#[derive(Clone, Copy)]
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
 pub(crate) struct MarkVertex {
     pub position: [f32; 2],
     pub place: [f32; 3],
@@ -65,8 +69,31 @@ impl Drawing {
         drawing
     }
 
+    /// One triangle with this shader.
+    pub fn trial(shader: &Shader, texel: Metres) -> Self {
+        let mut drawing = Self::new(&[], &Lattice { origin: DVec2::ZERO, spacing: texel, columns: 1, rows: 1 });
+        let corners = drawing.square.corners();
+        drawing.indices = (0..3).map(|corner| drawing.vertex(corners[corner], DVec3::ZERO, DVec3::ZERO)).collect();
+        Self { batches: vec![(shader.clone(), 3)], ..drawing }
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(&self.vertices[..]) + size_of_val(&self.indices[..])
+    }
+
+    /// From the triangles themselves, so that only what really differs is painted again.
+    pub fn swaths(&self) -> Swaths {
+        let stamps: Vec<_> = self.vertices.iter().map(|vertex| Stamp::of_bytes(bytemuck::bytes_of(vertex))).collect();
+        let (mut swaths, mut start) = (Swaths::default(), 0);
+        for (shader, end) in &self.batches {
+            let shader = Stamp::of_bytes(shader.code.as_bytes());
+            for corners in self.indices[std::mem::replace(&mut start, *end)..*end].as_chunks::<3>().0 {
+                let places = corners.map(|corner| Vec2::from(self.vertices[corner as usize].position).as_dvec2());
+                let reach = Bounds::around(places.map(|place| (place + 1.0) * TILE_SIDE as f64 / 2.0));
+                swaths.lay(reach, corners.iter().fold(shader, |stamp, corner| stamp.then(stamps[*corner as usize])));
+            }
+        }
+        swaths
     }
 
     fn vertex(&mut self, point: DVec2, place: DVec3, rim: DVec3) -> u32 {

@@ -195,6 +195,12 @@ impl Styles {
         self.own.legend(shown.map(|(ruled, style)| (&**ruled, swatch(style))))
     }
 
+    /// Of those styles too, with repeats.
+    pub fn shaders(&self) -> Vec<Shader> {
+        let known = self.known.lock();
+        known.values().filter(|(_, style)| style.appearance).map(|(_, style)| style.program.clone()).collect()
+    }
+
     fn has(&self, name: &str) -> bool {
         self.files.styles.contains_key(name) || style_names().any(|known| known == name)
     }

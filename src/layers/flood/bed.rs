@@ -2,7 +2,7 @@
 
 use super::fill::dilated;
 use crate::error::Result;
-use crate::layers::texture::{Format, Recipe, Texels};
+use crate::layers::recipe::{Format, Recipe, Texels};
 use crate::space::{Bounds, Grid, Lattice, Metres, TileId};
 use crate::terrain::Surface;
 use crate::tiles::{Kernel, Stamp};
@@ -27,8 +27,8 @@ impl Recipe for Bed {
         Stamp::of(&("bed", self.surface.family(), self.bounds))
     }
 
-    fn stamp(&self, region: Bounds) -> Stamp {
-        self.surface.stamp(region)
+    fn stamp(&self, texels: &Lattice) -> Stamp {
+        self.surface.stamp(texels.bounds())
     }
 
     fn finest_texel(&self, region: Bounds) -> Option<Metres> {

@@ -7,7 +7,7 @@ use super::fill::{bilinear, filled};
 use crate::error::Result;
 use crate::formats::raster::{self, Content, Raster, RasterInfo, Window};
 use crate::formats::{Recent, Source};
-use crate::layers::texture::{Format, Recipe, Texels};
+use crate::layers::recipe::{Format, Recipe, Texels};
 use crate::scene::choices;
 use crate::space::crs::Frame;
 use crate::space::{Bounds, Grid, Lattice, Metres, TileId};

@@ -3,7 +3,7 @@
 use super::bed::height_texels;
 use super::spill::{Basin, Spill, rank};
 use crate::error::Result;
-use crate::layers::texture::{Format, Recipe, Texels};
+use crate::layers::recipe::{Format, Recipe, Texels};
 use crate::space::{Bounds, Grid, Lattice, Metres, TileId};
 use crate::terrain::Surface;
 use crate::tiles::{Kernel, Stamp};
@@ -84,7 +84,7 @@ impl Recipe for Sills {
         self.basin.stamp().and(&("sills", self.surface.family()))
     }
 
-    fn stamp(&self, _: Bounds) -> Stamp {
+    fn stamp(&self, _: &Lattice) -> Stamp {
         self.ground
     }
 

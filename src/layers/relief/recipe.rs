@@ -6,9 +6,9 @@ use super::horizon::{shadow, shadow_reach, sky_view};
 use super::swiss::Swiss;
 use crate::error::Result;
 use crate::layers::layer::Sun;
+use crate::layers::recipe::{Format, Recipe, Texels};
 use crate::layers::surface_tiles::smooth_heights;
-use crate::layers::texture::{Format, Recipe, Texels};
-use crate::space::{Bounds, Degrees, Grid, Lattice, Metres, TILE_TEXELS, TileId};
+use crate::space::{Bounds, Degrees, Grid, Lattice, Metres, TileId};
 use crate::terrain::Surface;
 use crate::tiles::Stamp;
 
@@ -71,10 +71,9 @@ impl Shading {
         })
     }
 
-    /// The ground whose heights can change the texels of a tile over `region`.
-    fn sources_of(&self, region: Bounds) -> Bounds {
-        let texel = region.size().x / TILE_TEXELS as f64;
-        let near = region.grown(6.0 * texel);
+    /// The ground whose heights can change these texels.
+    fn sources_of(&self, texels: &Lattice) -> Bounds {
+        let near = texels.grown(6).bounds();
         self.on_ground(|ground| match self.lighting {
             Lighting::Hillshade { .. } | Lighting::Multidirectional { .. } => near,
             // The far rings of a search are coarse, so they reach a little past its end and to its sides.
@@ -84,7 +83,7 @@ impl Shading {
                 near.union(Bounds::around(sunward)).grown(reach / 8.0)
             }
             Lighting::SkyView { radius, .. } => near.grown(2.0 * radius),
-            Lighting::Swiss(_) => near.grown(Swiss::reach(ground, texel)),
+            Lighting::Swiss(_) => near.grown(Swiss::reach(ground, texels.spacing)),
         })
     }
 }
@@ -98,8 +97,12 @@ impl Recipe for Shading {
         self.surface.family().and(&Stamp::of(&self.lighting))
     }
 
-    fn stamp(&self, region: Bounds) -> Stamp {
-        self.surface.stamp(self.sources_of(region))
+    fn stamp(&self, texels: &Lattice) -> Stamp {
+        self.surface.stamp(self.sources_of(texels))
+    }
+
+    fn makes_parts(&self) -> bool {
+        true
     }
 
     /// Finer than the cells, since enlarged texels would show their grid. Sky view has little detail to lose.

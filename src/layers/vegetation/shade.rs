@@ -68,9 +68,9 @@ impl Recipe for Shade {
         self.canopy.family().and(&"shade")
     }
 
-    fn stamp(&self, region: Bounds) -> Stamp {
+    fn stamp(&self, texels: &Lattice) -> Stamp {
         let sowing = &self.canopy;
-        sowing.habitat.edits(&sowing.surface, region.grown(sowing.largest), sowing.clearance())
+        sowing.habitat.edits(&sowing.surface, texels.bounds().grown(sowing.largest), sowing.clearance())
     }
 
     fn finest_texel(&self, region: Bounds) -> Option<Metres> {

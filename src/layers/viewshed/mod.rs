@@ -4,7 +4,7 @@ mod sight;
 
 use super::layer::{Layer, LayerType, Legend, Opening, Stage, Swatch};
 use super::paint::{Input, Paint};
-use super::texture::{Format, Recipe, Texels};
+use super::recipe::{Format, Recipe, Texels};
 use crate::color::Color;
 use crate::error::Result;
 use crate::scene::{LayerKeys, keys};

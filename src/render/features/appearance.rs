@@ -10,9 +10,8 @@ use glium::draw_parameters::LinearBlendingFactor;
 use glium::framebuffer::SimpleFrameBuffer;
 use glium::index::PrimitiveType;
 use glium::texture::{MipmapsOption, Texture2d, UncompressedFloatFormat};
-use glium::{DrawParameters, IndexBuffer, Program, Surface, VertexBuffer, implement_vertex, uniform};
+use glium::{DrawParameters, IndexBuffer, Program, Rect, Surface, VertexBuffer, implement_vertex, uniform};
 use rustc_hash::FxHashSet;
-use std::ops::Range;
 use std::rc::Rc;
 
 implement_vertex!(MarkVertex, position, place, rim, color, detail_color);
@@ -22,48 +21,50 @@ const COARSE_TEXEL: f32 = 0.2;
 
 #[derive(Default)]
 pub(super) struct Painter {
-    /// The shaders that have painted, each with its least texel.
+    /// The shaders that have painted, each with whether it was for a coarse tile.
     tried: FxHashSet<Stamp>,
 }
 
 impl Painter {
-    /// Drivers finish compiling a shader when it first paints. This has the first such shader of `drawing` do so, and
-    /// says whether there was one.
-    pub fn rehearse(&mut self, gpu: &Gpu, drawing: &Drawing) -> Result<bool> {
-        let least = least_texel(drawing).to_bits();
-        let mut is_new = |shader: &Shader| self.tried.insert(Stamp::default().and(&(&shader.code, least)));
-        let Some(batch) = drawing.batches.iter().position(|(shader, _)| is_new(shader)) else { return Ok(false) };
+    /// Drivers finish compiling a shader when it first paints. This has the first such one of `shaders` do so, and says
+    /// whether there was one.
+    pub fn rehearse<'a>(&mut self, gpu: &Gpu, mut shaders: impl Iterator<Item = (&'a Shader, bool)>) -> Result<bool> {
+        let is_new =
+            |(shader, is_coarse): &(&Shader, bool)| self.tried.insert(Stamp::default().and(&(&shader.code, is_coarse)));
+        let Some((shader, is_coarse)) = shaders.find(is_new) else { return Ok(false) };
         let texel =
             Texture2d::empty_with_format(gpu, UncompressedFloatFormat::U8U8U8U8, MipmapsOption::NoMipmap, 1, 1).gl()?;
-        draw(gpu, drawing, batch..batch + 1, &mut texel.as_surface()).map(|()| true)
+        paint(
+            gpu,
+            &Drawing::trial(shader, if is_coarse { COARSE_TEXEL.into() } else { 0.01 }),
+            &mut texel.as_surface(),
+            None,
+        )?;
+        Ok(true)
     }
 }
 
-pub(super) fn paint(gpu: &Gpu, drawing: &Drawing, target: &mut SimpleFrameBuffer) -> Result<()> {
-    target.clear_color_srgb(0.0, 0.0, 0.0, 0.0);
-    draw(gpu, drawing, 0..drawing.batches.len(), target)
+pub(super) fn is_coarse(drawing: &Drawing) -> bool {
+    drawing.tile[2] >= COARSE_TEXEL
 }
 
-fn draw(gpu: &Gpu, drawing: &Drawing, batches: Range<usize>, target: &mut SimpleFrameBuffer) -> Result<()> {
+pub(super) fn paint(gpu: &Gpu, drawing: &Drawing, target: &mut SimpleFrameBuffer, part: Option<Rect>) -> Result<()> {
+    target.clear(part.as_ref(), Some((0.0, 0.0, 0.0, 0.0)), true, None, None);
     if drawing.indices.is_empty() {
         return Ok(());
     }
     let vertices = VertexBuffer::immutable(gpu, &drawing.vertices).gl()?;
     let indices = IndexBuffer::immutable(gpu, PrimitiveType::TrianglesList, &drawing.indices).gl()?;
     let blend = adding(LinearBlendingFactor::OneMinusSourceAlpha);
-    let parameters = DrawParameters { blend, dithering: false, ..DrawParameters::default() };
-    let mut start = drawing.batches[..batches.start].last().map_or(0, |(_, end)| *end);
-    for (shader, end) in &drawing.batches[batches] {
+    let parameters = DrawParameters { blend, scissor: part, dithering: false, ..DrawParameters::default() };
+    let mut start = 0;
+    for (shader, end) in &drawing.batches {
         if let Some(batch) = indices.slice(std::mem::replace(&mut start, *end)..*end) {
-            let program = program(gpu, shader, least_texel(drawing))?;
+            let program = program(gpu, shader, if is_coarse(drawing) { COARSE_TEXEL } else { 0.0 })?;
             target.draw(&vertices, batch, &program, &uniform! { tile: drawing.tile }, &parameters).gl()?;
         }
     }
     Ok(())
-}
-
-fn least_texel(drawing: &Drawing) -> f32 {
-    if drawing.tile[2] >= COARSE_TEXEL { COARSE_TEXEL } else { 0.0 }
 }
 
 fn program(gpu: &Gpu, shader: &Shader, least_texel: f32) -> Result<Rc<Program>> {

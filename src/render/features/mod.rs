@@ -7,8 +7,10 @@ use super::gpu::Gpu;
 use super::pass::Pass;
 use super::step::{Staging, Step, Work};
 use crate::error::Result;
+use crate::layers::Map;
 use crate::layers::features::{self, Drawing};
 use crate::tiles::Stamp;
+use glium::Rect;
 use glium::framebuffer::SimpleFrameBuffer;
 use objects::Batch;
 use std::any::Any;
@@ -40,11 +42,26 @@ impl Step for Features {
     }
 
     fn rehearse_tile(&mut self, gpu: &Gpu, drawing: &dyn Any) -> Result<bool> {
-        drawing.downcast_ref::<Drawing>().map_or(Ok(false), |drawing| self.painter.rehearse(gpu, drawing))
+        let Some(drawing) = drawing.downcast_ref::<Drawing>() else { return Ok(false) };
+        self.painter.rehearse(gpu, drawing.batches.iter().map(|(shader, _)| (shader, appearance::is_coarse(drawing))))
     }
 
-    fn draw_tile(&mut self, gpu: &Gpu, drawing: &dyn Any, target: &mut SimpleFrameBuffer) -> Result<()> {
-        drawing.downcast_ref::<Drawing>().map_or(Ok(()), |drawing| appearance::paint(gpu, drawing, target))
+    fn rehearse_ahead(&mut self, gpu: &Gpu, map: &Map) {
+        let shaders: Vec<_> = map.shown::<features::Features>().flat_map(|(_, layer)| layer.shaders()).collect();
+        let both_kinds =
+            [true, false].into_iter().flat_map(|is_coarse| shaders.iter().map(move |shader| (shader, is_coarse)));
+        // A fault is reported once the shader is needed.
+        let _ = self.painter.rehearse(gpu, both_kinds);
+    }
+
+    fn draw_tile(
+        &mut self,
+        gpu: &Gpu,
+        drawing: &dyn Any,
+        target: &mut SimpleFrameBuffer,
+        part: Option<Rect>,
+    ) -> Result<()> {
+        drawing.downcast_ref::<Drawing>().map_or(Ok(()), |drawing| appearance::paint(gpu, drawing, target, part))
     }
 
     fn draw_objects(&mut self, pass: &Pass) -> Result<()> {
