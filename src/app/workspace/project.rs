@@ -16,6 +16,8 @@ use std::time::{Duration, Instant};
 
 /// How long a frame waits for a changed map. Longer keeps slow changes in step with the mouse, and stalls more.
 const PATIENCE: Duration = Duration::from_millis(12);
+/// How long the next step of a drag waits for the views to show all of the last, so that no two tiles differ in age.
+const LONGEST_STEP: Duration = Duration::from_millis(500);
 /// Between looks at the files. Looking, unlike the system's notifications, also works on network drives.
 const WATCH_INTERVAL: Duration = Duration::from_millis(400);
 
@@ -78,6 +80,9 @@ pub(crate) struct Project {
     files_changed: Arc<AtomicBool>,
     /// When a map last arrived, or none was awaited.
     last_current: Instant,
+    /// When the opener was last given a scene that differed in its edits alone, and whether another such is waiting.
+    last_step: Option<Instant>,
+    is_step_waiting: bool,
 }
 
 impl Project {
@@ -88,6 +93,8 @@ impl Project {
             document,
             failure: None,
             last_current: Instant::now(),
+            last_step: None,
+            is_step_waiting: false,
             maps: Maps { shared: Arc::new(map), own: Vec::new() },
             opener: Errand::new(waker),
             asked: None,
@@ -106,7 +113,12 @@ impl Project {
     }
 
     pub fn is_opening(&self) -> bool {
-        self.asked.is_none() || self.opener.is_busy()
+        self.asked.is_none() || self.opener.is_busy() || self.is_step_waiting
+    }
+
+    /// When to `update` again if the views have not finished loading by then.
+    pub(super) fn step_due(&self) -> Option<Instant> {
+        self.last_step.filter(|_| self.is_step_waiting).map(|last| last + LONGEST_STEP)
     }
 
     /// Whether the map has lagged behind for long enough to say so.
@@ -168,7 +180,7 @@ impl Project {
     }
 
     /// Asks for new maps if anything has changed, and takes those that are ready.
-    pub(super) fn update(&mut self, own_layers: Vec<Switches>) {
+    pub(super) fn update(&mut self, own_layers: Vec<Switches>, are_views_loading: bool) {
         let (scene, library) = (self.document.scene().clone(), self.map().library.clone());
         if let Some(file) = self.document.file() {
             library.identify_file(file);
@@ -176,10 +188,14 @@ impl Project {
         if !self.opener.is_busy() {
             self.last_current = Instant::now();
         }
-        let is_asked = |(asked, showing, layers): &(Arc<Scene>, Showing, Vec<Switches>)| {
-            Arc::ptr_eq(asked, &scene) && *showing == self.showing && *layers == own_layers
-        };
-        if !self.asked.as_ref().is_some_and(is_asked) {
+        let alike =
+            self.asked.as_ref().filter(|(_, showing, layers)| *showing == self.showing && *layers == own_layers);
+        let is_asked = alike.is_some_and(|(asked, ..)| Arc::ptr_eq(asked, &scene));
+        let is_step = !is_asked && alike.is_some_and(|(asked, ..)| asked.entry.value == scene.entry.value);
+        let is_early = self.last_step.is_some_and(|last| last.elapsed() < LONGEST_STEP);
+        self.is_step_waiting = is_step && is_early && (are_views_loading || self.opener.is_busy());
+        if !is_asked && !self.is_step_waiting {
+            self.last_step = is_step.then(Instant::now);
             let (showing, adjustments) = (self.showing.clone(), self.adjustments.clone());
             self.asked = Some((scene.clone(), showing.clone(), own_layers.clone()));
             self.opener.ask(PATIENCE, move || {

@@ -219,7 +219,8 @@ impl Workspace {
     pub fn catch_up(&mut self) {
         let before = self.map();
         let own = self.panes.iter().map(|(_, pane)| pane.layers.clone()).filter(|layers| !layers.is_empty());
-        self.project.update(own.collect());
+        self.project.update(own.collect(), self.panes.iter().any(|(_, pane)| !pane.report.is_complete()));
+        self.project.step_due().into_iter().for_each(|due| self.wake_at(due));
         if !Arc::ptr_eq(&before, self.project.map()) && Stamp::of(before.frame()) != Stamp::of(self.map().frame()) {
             self.attempt(Self::start_panes_over);
         } else if before.is_rough && !self.project.map().is_rough {
