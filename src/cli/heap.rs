@@ -16,12 +16,17 @@ mod glibc {
     }
 
     /// By itself, it hands each freed tile back to the system and faults the next one in anew, which takes a quarter of
-    /// a warm still. And what one thread's arena has spare, another's cannot use.
+    /// a warm still.
     pub fn tune() {
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
         mallopt(MMAP_THRESHOLD, 2 << 20);
         mallopt(TRIM_THRESHOLD, 16 << 20);
         mallopt(TOP_PAD, 4 << 20);
+    }
+
+    /// What one thread's arena has spare, another's cannot use. Sharing them saves a tenth of the memory, and has threads
+    /// wait for each other now and then, which would show in a window.
+    pub fn share_arenas() {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
         mallopt(ARENA_MAX, cores.div_ceil(2) as c_int);
     }
 
@@ -35,7 +40,9 @@ mod glibc {
 mod glibc {
     pub fn tune() {}
 
+    pub fn share_arenas() {}
+
     pub fn shrink() {}
 }
 
-pub(super) use glibc::{shrink, tune};
+pub(super) use glibc::{share_arenas, shrink, tune};

@@ -30,6 +30,7 @@ pub(super) struct Render {
 
 impl Render {
     pub fn run(self) -> Result<()> {
+        super::heap::share_arenas();
         let file = PictureFile::create(&self.output, self.picture.size())?;
         if self.picture.transparent {
             file.expect_transparency()?;
