@@ -2,6 +2,8 @@ use super::{PLAN, SCENE, drag, edit_by_file, exported, land, pixel, slope};
 use crate::common::Studio;
 use crate::window::Desktop;
 use serde_json::json;
+use std::io::ErrorKind;
+use std::path::PathBuf;
 
 const QUESTION: &str = "Recover unsaved work?";
 
@@ -82,4 +84,36 @@ fn a_failed_save_keeps_the_work_and_edits_changed_elsewhere_are_not_overwritten(
     desktop.enter("mine");
     assert!(studio.read("mine.edits.json").contains("raise") && !studio.read("scene.edits.json").contains("raise"));
     assert!(studio.read("mine.toml").contains("mine.edits.json") && journals(&studio) == 0);
+}
+
+#[test]
+fn a_full_disk_keeps_the_work_until_there_is_room() {
+    let studio = land(slope);
+    edit_by_file(&studio, "[[views]]\nname = \"plan\"\nplan = true", []);
+    // A small disk that only this one process has, and that goes with it.
+    let mounting = "mkdir -p disk && mount -t tmpfs -o size=256k tmpfs disk && cp dem.tif scene.* disk";
+    studio.write("on-disk.sh", format!("(PATH=/usr/bin:/bin; {mounting}) && exec \"$@\""));
+    let on_disk = |program: &str| studio.command("/usr/bin/unshare", &format!("-rm /bin/sh on-disk.sh {program}"));
+    if !on_disk("/bin/true").status().is_ok_and(|status| status.success()) {
+        return eprintln!("skipped: this system lets no process have a disk of its own");
+    }
+    let mut program = on_disk("");
+    program.arg(env!("CARGO_BIN_EXE_orolens")).args(format!("disk/{PLAN}").split(' '));
+    let mut desktop = Desktop::launch(&studio, program, 1.0).started();
+    let disk = PathBuf::from(format!("/proc/{}/cwd/disk", desktop.process_id()));
+    let edits = || std::fs::read_to_string(disk.join("scene.edits.json")).unwrap();
+
+    desktop.press("b");
+    drag(&mut desktop, [100.0, 100.0], [200.0, 100.0]);
+    assert_eq!(std::fs::write(disk.join("ballast"), vec![1; 1 << 20]).unwrap_err().kind(), ErrorKind::StorageFull);
+    drag(&mut desktop, [100.0, 300.0], [200.0, 300.0]);
+    desktop.press("ctrl+s");
+    let notices = desktop.stats()["notices"].to_string();
+    assert!(notices.contains("scene.edits.json") && notices.contains("the disk is full"), "{notices}");
+    assert_eq!(edits(), studio.read("scene.edits.json"));
+    assert!(disk.read_dir().unwrap().all(|entry| entry.unwrap().path().extension() != Some("part".as_ref())));
+
+    std::fs::remove_file(disk.join("ballast")).unwrap();
+    desktop.press("ctrl+s");
+    assert_eq!(edits().matches("raise").count(), 2);
 }

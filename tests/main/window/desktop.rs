@@ -74,14 +74,22 @@ impl<'a> Desktop<'a> {
 
     /// On a screen with so many device pixels to a nominal one.
     pub fn with_scale(studio: &'a Studio, arguments: &str, scale: f64) -> Self {
-        let mut desktop = Self::start(studio, arguments, scale);
-        desktop.wait_until("it has started", |_| true);
-        desktop.turn_to(0);
-        desktop
+        Self::start(studio, arguments, scale).started()
+    }
+
+    pub fn started(mut self) -> Self {
+        self.wait_until("it has started", |_| true);
+        self.turn_to(0);
+        self
     }
 
     /// Does not wait for a window.
     pub fn start(studio: &'a Studio, arguments: &str, scale: f64) -> Self {
+        Self::launch(studio, studio.orolens(arguments), scale)
+    }
+
+    /// `program` is Orolens, or hands it the arguments that follow and gives it its process.
+    pub fn launch(studio: &'a Studio, mut program: Command, scale: f64) -> Self {
         let mut server = studio
             .command("Xvfb", &format!("-displayfd 1 -nolisten tcp -noreset -nocursor -fbdir . -screen 0 {SCREEN}"));
         let mut server =
@@ -91,9 +99,10 @@ impl<'a> Desktop<'a> {
         let display = format!(":{}", number.trim());
 
         let _ = std::fs::remove_file(studio.path(STATS));
-        let samples = if arguments.contains("--samples") { "" } else { "--samples 1" };
-        let mut program = studio.orolens(&format!("{arguments} {samples} --stats {STATS}"));
-        program.env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", scale.to_string());
+        if program.get_args().all(|argument| argument != "--samples") {
+            program.args(["--samples", "1"]);
+        }
+        program.args(["--stats", STATS]).env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", scale.to_string());
         // With no file dialog of the desktop's to be found, the program shows its own.
         program
             .env("PATH", studio.path("nothing"))
