@@ -75,7 +75,9 @@ impl Map {
         // Tiles made by a wrong range of heights would stay in the cache.
         let is_slow = |layer: &LayerKeys| layer.common.r#type != "image" && (rough.is_some() || has_files(layer));
         let blanks = scene.layers.iter().enumerate().filter(|(_, layer)| is_slow(layer)).map(|(place, layer)| {
-            (KeyPath::parse("layers").join(place), json!({ "name": layer.name, "type": "elevation", "visible": false }))
+            let blank =
+                json!({ "name": layer.name, "type": "elevation", "visible": layer.common.visible, "opacity": 0 });
+            (KeyPath::parse("layers").join(place), blank)
         });
         let scene = Arc::new(scene.with(blanks)?);
         match rough {

@@ -70,6 +70,9 @@ impl<'a, 'b> Fetching<'a, 'b> {
             (revision.held, changed) = (Some(late.edition.clone()), Some((slot, false)));
         }
         let priority = match (wanted.is_prefetch, &revision.held) {
+            // An export goes layer by layer, so that their sources do not push each other out of memory. Shading lies
+            // on top, and finds the heights still there from the patches.
+            _ if !is_hasty => wanted.layer as f32 * f32::from(TileId::DEEPEST_LEVEL + 1),
             (true, _) => PREFETCH_PRIORITY,
             (false, Some(_)) => MENDING_PRIORITY,
             (false, None) => PRIORITY,

@@ -43,13 +43,23 @@ impl Terrain {
 
     /// Waits until the choice for `view` is complete.
     pub fn load(&self, view: &View, detail: Detail) -> Result<Selection> {
-        let mut loader = Loader::new(&self.nodes.tiles);
+        self.load_until(view, detail, &mut Loader::new(&self.nodes.tiles), |_| false)
+    }
+
+    /// The same, or until the choice `is_enough`.
+    pub fn load_until(
+        &self,
+        view: &View,
+        detail: Detail,
+        loader: &mut Loader,
+        is_enough: impl Fn(&Selection) -> bool,
+    ) -> Result<Selection> {
         loop {
-            let selection = self.select(view, detail, &mut loader);
+            let selection = self.select(view, detail, loader);
             loader.submit();
             match loader.failures().first() {
                 Some((_, error)) => return Err(error.clone()),
-                None if loader.pending() == 0 => return Ok(selection),
+                None if loader.pending() == 0 || is_enough(&selection) => return Ok(selection),
                 None => loader.wait(),
             }
         }

@@ -48,15 +48,8 @@ impl Opened {
 fn make_first_patches(map: &Map) -> Result<()> {
     let (size, mut loader) = (UVec2::splat(64), Loader::new(&map.stage.tiles));
     let view = map.view(map.camera(&Framing::default(), size)?, size);
-    loop {
-        let selection =
-            map.terrain.select(&view, Detail { max_error: 64.0, occlusion: false, floor: None }, &mut loader);
-        loader.submit();
-        if !selection.patches.is_empty() || loader.pending() == 0 {
-            return loader.failures().first().map_or(Ok(()), |(_, error)| Err(error.clone()));
-        }
-        loader.wait();
-    }
+    let detail = Detail { max_error: 64.0, occlusion: false, floor: None };
+    map.terrain.load_until(&view, detail, &mut loader, |selection| !selection.patches.is_empty()).map(drop)
 }
 
 struct Maps {

@@ -167,15 +167,7 @@ pub fn view_from_ground(surface: &Surface, eye: DVec2, height: Metres, target: D
 }
 
 pub fn settle(terrain: &Terrain, view: &View, detail: Detail, loader: &mut Loader) -> Selection {
-    loop {
-        let selection = terrain.select(view, detail, loader);
-        loader.submit();
-        assert_eq!(loader.failures(), []);
-        if selection.complete {
-            return selection;
-        }
-        loader.wait();
-    }
+    terrain.load_until(view, detail, loader, |selection| selection.complete).unwrap()
 }
 
 pub fn select(terrain: &Terrain, view: &View, tiles: &Tiles) -> Selection {
