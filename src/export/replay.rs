@@ -132,7 +132,7 @@ mod tests {
     #[test]
     fn tiles_mended_in_part_draw_what_new_ones_do() {
         let layers = "[[layers]]\ntype = 'slope'\n[[layers]]\ntype = 'features'\nsource = 'town.csv'\nopacity = 0.7\n\
-                      [[layers]]\ntype = 'contours'\ninterval = 2\n";
+                      [[layers]]\ntype = 'contours'\ninterval = 2\n[[layers]]\npreset = 'swiss'\n";
         let ((_folder, mut map), mut random) = (land(&format!("{layers}{HILLSHADE}")), fastrand::Rng::with_seed(4));
         let new_canvas = |map: &Map| Canvas::new(&headless_gpu().unwrap(), &map.stage.tiles);
         let (mut canvas, mut node) = (new_canvas(&map), dvec2(420.0, 430.0));

@@ -207,19 +207,19 @@ fn resolve(
             found[index] = earlier.map(|(slot, _)| (slot, false));
         }
         let stand_in = |found: &[Found]| needs_stand_ins.then(|| stand_in(nodes, found, index)).flatten();
-        let mut fetch = |at: usize, found: &mut [Found]| -> Result<()> {
-            if !std::mem::replace(&mut is_asked[at], true) {
+        // Says whether it had not been asked for yet.
+        let mut fetch = |at: usize, found: &mut [Found]| -> Result<bool> {
+            let is_new = !std::mem::replace(&mut is_asked[at], true);
+            if is_new {
                 found[at] = fetching.fetch(texture, nodes[at].tile)?.or(found[at].take());
             }
-            Ok(())
+            Ok(is_new)
         };
-        // Rough ground asks for far more than will show, so under it the tiles are asked for a few levels at a time.
-        if is_ground_complete || stand_in(&found).is_none() {
+        if is_ground_complete {
             fetch(index, &mut found)?;
         }
-        if let Some(at) = stand_in(&found) {
-            fetch(at, &mut found)?;
-        }
+        // Rough ground asks for far more than will show, so under it a tile waits for its stand-ins.
+        while fetch(stand_in(&found).unwrap_or(index), &mut found)? {}
     }
     let is_whole = !(0..nodes.len()).any(|index| lacking(&found, index));
     let mut best: Vec<Best> = Vec::with_capacity(nodes.len());
