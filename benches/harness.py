@@ -19,13 +19,13 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Row:
-    """One line of the table: `value`, usually a ratio, against `goal`."""
+    """One line of the table: `value`, usually a ratio, against `goal` if it has one."""
 
     work: str
     measured: str
     value: float
-    bound: Literal["at least", "at most"]
-    goal: float
+    bound: Literal["at least", "at most"] | None = None
+    goal: float = 0
 
     @property
     def is_met(self) -> bool:
