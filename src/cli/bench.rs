@@ -76,6 +76,7 @@ impl Bench {
             "median_triangles": loaded.median_triangles(),
             "streaming_update_p99_share": streaming.update_p99_share(),
             "per_frame": loaded.per_frame(),
+            "streaming_per_frame": streaming.per_frame(),
             "renderer": gpu.name(),
         }))
     }

@@ -132,7 +132,7 @@ impl Landscape {
 
     /// Changes when what `taken` gives does.
     pub fn taken_stamp(&self, region: Bounds, margin: Metres) -> crate::tiles::Stamp {
-        let survey = self.survey(region.grown(margin));
-        survey.form().and(&survey.all.look)
+        let region = region.grown(margin);
+        self.form(region).and(&self.survey(region).all.look)
     }
 }

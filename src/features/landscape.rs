@@ -12,7 +12,7 @@ use crate::tiles::{Stamp, Tiles, Weight};
 use glam::DVec2;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// Changes whenever anything that is stored under these stamps would come out differently.
 const VERSION: u32 = 1;
@@ -38,23 +38,8 @@ pub(crate) struct Survey {
     pub all: Summary,
     /// The region, with the margin in which elements must be looked for.
     pub(super) searched: Bounds,
-    influence: u64,
-}
-
-impl Survey {
-    /// Of the footprints; the default where there are none.
-    pub fn form(&self) -> Stamp {
-        if self.all.widest > 0.0 { self.stamp(self.all.form, &self.all) } else { Stamp::default() }
-    }
-
-    /// Of all that one layer draws.
-    pub fn look(&self, layer: usize) -> Stamp {
-        self.stamp(self.layers[layer].look, &self.layers[layer])
-    }
-
-    fn stamp(&self, own: u64, of: &Summary) -> Stamp {
-        Stamp::default().and(&(VERSION, own, of.has_lines.then_some(self.influence)))
-    }
+    /// Of all within `INFLUENCE`. Only stamps need it, and many surveys are for something else.
+    influence: OnceLock<u64>,
 }
 
 /// The profile of a line, if it has any ground.
@@ -92,12 +77,40 @@ impl Landscape {
     }
 
     fn survey_anew(&self, region: Bounds) -> Survey {
-        let summaries = |region: Bounds| self.networks.iter().map(move |network| network.summary_in(region));
-        let around = summaries(region.grown(INFLUENCE)).fold(Summary::NOTHING, Summary::and);
-        let searched = region.grown(if around.has_roundabouts { ROUNDABOUT_REACH } else { 0.0 });
-        let layers: Vec<_> = summaries(searched).collect();
+        let any_roundabouts = self.networks.iter().any(|network| network.summary().has_roundabouts);
+        let around = any_roundabouts.then(|| self.around(region));
+        let searched = region.grown(if around.is_some_and(|it| it.has_roundabouts) { ROUNDABOUT_REACH } else { 0.0 });
+        let layers: Vec<_> = self.networks.iter().map(|network| network.summary_in(searched)).collect();
         let all = layers.iter().copied().fold(Summary::NOTHING, Summary::and);
-        Survey { layers, all, searched, influence: around.influence }
+        Survey { layers, all, searched, influence: around.map_or_else(OnceLock::new, |it| it.influence.into()) }
+    }
+
+    fn around(&self, region: Bounds) -> Summary {
+        let summaries = self.networks.iter().map(|network| network.summary_in(region.grown(INFLUENCE)));
+        summaries.fold(Summary::NOTHING, Summary::and)
+    }
+
+    /// Of the footprints in `region`; the default where there are none.
+    pub fn form(&self, region: Bounds) -> Stamp {
+        let all = self.survey(region).all;
+        if all.widest > 0.0 { self.stamp(region, all.form, &all) } else { Stamp::default() }
+    }
+
+    /// Of all that one layer draws in `region`.
+    pub fn look(&self, region: Bounds, layer: usize) -> Stamp {
+        let own = self.survey(region).layers[layer];
+        self.stamp(region, own.look, &own)
+    }
+
+    fn stamp(&self, region: Bounds, own: u64, of: &Summary) -> Stamp {
+        Stamp::default().and(&(VERSION, own, of.has_lines.then(|| self.influence(region))))
+    }
+
+    fn influence(&self, region: Bounds) -> u64 {
+        let survey = self.survey(region);
+        // Threads may both work it out, rather than the drawing thread wait for a worker.
+        let influence = survey.influence.get().copied().unwrap_or_else(|| self.around(region).influence);
+        *survey.influence.get_or_init(|| influence)
     }
 
     /// At most how far a footprint moves the ground.
@@ -190,7 +203,7 @@ impl Landscape {
         line: &Arc<Element>,
         find: impl FnOnce(&Self, &Arc<Element>) -> Result<T>,
     ) -> Result<Arc<T>> {
-        let key = Stamp::default().and(&(name, line.form, self.survey(line.bounds).influence));
+        let key = Stamp::default().and(&(name, line.form, self.influence(line.bounds)));
         self.tiles.remembered(key, || find(self, line))
     }
 }

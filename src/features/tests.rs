@@ -120,8 +120,8 @@ fn any_run_of_updates_equals_a_rebuild_and_equal_stamps_mean_equal_ground() {
         for _ in 0..12 {
             let origin = dvec2(random.f64(), random.f64()) * SIDE;
             let lattice = Lattice { origin, spacing: 3.0, columns: 32, rows: 32 };
-            let [was, is, should] = [&before, &updated, &rebuilt]
-                .map(|state| (state.survey(lattice.bounds()).form(), heights(state, &lattice)));
+            let [was, is, should] =
+                [&before, &updated, &rebuilt].map(|state| (state.form(lattice.bounds()), heights(state, &lattice)));
             assert!(is == should, "at {origin}");
             assert!(was.0 != is.0 || was.1 == is.1, "at {origin}");
             *(if was.0 == is.0 { &mut unchanged } else { &mut changed }) += 1;

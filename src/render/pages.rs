@@ -164,7 +164,7 @@ fn shown_count(textures: &[StackTexture], needs: &[Vec<Need>], format: Format) -
     of_format.flat_map(|(_, needs)| needs).filter(|need| **need == Need::Shown).count()
 }
 
-/// A slot, and whether it holds the tile as it is now rather than before an edit.
+/// A slot, and whether it is known to hold the tile as it is now rather than before an edit.
 type Found = Option<(Rc<Slot>, bool)>;
 /// A slot, and the level of the tile in it.
 type Best = Option<(Rc<Slot>, u8)>;
@@ -178,7 +178,7 @@ fn find(fetching: &Fetching, texture: &StackTexture, needs: &[Need], coverage: &
             return None;
         }
         let (slot, edition) = pools.find(texture.format(), texture.family(), node.tile)?;
-        Some((slot, edition.stamp == texture.stamp(node.tile)))
+        Some((slot, *need == Need::Shown && edition.stamp == texture.stamp(node.tile)))
     };
     coverage.nodes.iter().zip(needs).map(find).collect()
 }

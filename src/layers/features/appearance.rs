@@ -101,7 +101,7 @@ impl Recipe for Appearance {
     }
 
     fn stamp(&self, texels: &Lattice) -> Stamp {
-        self.landscape.survey(with_margin(texels.bounds())).look(self.layer)
+        self.landscape.look(with_margin(texels.bounds()), self.layer)
     }
 
     fn finest_texel(&self, region: Bounds) -> Option<Metres> {
@@ -161,7 +161,7 @@ impl Producer for Pyramid {
     }
 
     fn stamp(&self, tile: TileId) -> Stamp {
-        self.0.landscape.survey(self.0.region(tile)).look(self.0.layer)
+        self.0.landscape.look(self.0.region(tile), self.0.layer)
     }
 
     fn make(&self, tile: TileId) -> Result<Self::Tile> {

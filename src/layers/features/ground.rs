@@ -43,7 +43,7 @@ impl Shaper for Footprints {
     }
 
     fn stamp(&self, bounds: Bounds) -> Stamp {
-        self.0.survey(bounds).form()
+        self.0.form(bounds)
     }
 
     fn finest_cell(&self, bounds: Bounds) -> Option<Metres> {

@@ -57,7 +57,7 @@ impl Producer for ObjectTiles {
         // A bay of a bridge reaches this far out of its tile.
         let region = self.tree.bounds(tile).grown(30.0);
         let stamps = (self.landscape.taken_stamp(region, 0.0), self.grounds[1].surface.stamp(region));
-        self.landscape.survey(region).look(self.layer).and(&stamps)
+        self.landscape.look(region, self.layer).and(&stamps)
     }
 
     fn make(&self, tile: TileId) -> Result<ObjectTile> {
