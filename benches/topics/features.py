@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import statistics
 import struct
 from pathlib import Path
 from typing import Iterator
@@ -25,6 +26,8 @@ FIELDS = 436
 JUNCTIONS = 119
 RIVERS, REACHES = 23, 94
 FRAMES = 100
+# Spent at the top and not counted, while the workers build the pyramids. Until then no tile would reach the descent.
+HOVERING_FRAMES = 300
 
 SCENE = """
 [terrain]
@@ -96,17 +99,29 @@ def descent(bench: Bench, scene: Path) -> list[Json]:
     return [{"eye": eye.tolist(), "target": (here + 15 * forward).tolist()} for eye in eyes]
 
 
+def slow_times(report: Json) -> tuple[float, float]:
+    """The 99th percentiles of the descent's updates and of its frames, drawn without waiting."""
+    frames = {name: values[HOVERING_FRAMES:] for name, values in report["streaming_per_frame"].items()}
+    if statistics.median(frames["tiles_made"]) == 0:
+        raise RuntimeError("hardly a tile arrived during the descent; raise HOVERING_FRAMES")
+    update, frame = (float(np.percentile(frames[name], 99, method="inverted_cdf")) for name in ("update_ms", "ms"))
+    return update, frame
+
+
 def measure(bench: Bench) -> list[Row]:
     folder = bench.made("features", write)
     scene, flight = folder / "scene.toml", folder / "flight.json"
     scene.write_text(SCENE.format(dem=(bench.workload() / "dem.tif").resolve()))
-    flight.write_text(json.dumps({"cameras": descent(bench, scene)}))
+    cameras = descent(bench, scene)
+    x, y, z = cameras[0]["eye"]
+    hovering = [{**cameras[0], "eye": [x + frame % 2, y, z]} for frame in range(HOVERING_FRAMES)]
+    flight.write_text(json.dumps({"cameras": hovering + cameras}))
     [runs] = bench.in_turns(lambda: bench.run("bench", scene, "--flight", flight, "--json"))
-    run = max(runs, key=lambda run: run.peak_mb)
-    report = min((json.loads(run.stdout) for run in runs), key=lambda report: report["streaming_p95_ms"])
+    peak_mb = max(run.peak_mb for run in runs)
+    shares = sorted((slow_times(json.loads(run.stdout)) for run in runs), key=lambda times: times[0] / times[1])
+    update, frame = shares[len(shares) // 2]
     work = "A descent to 5 m among 600,000 curves and 190,000 areas"
-    share, frame = report["streaming_update_p99_share"], report["streaming_p95_ms"]
     return [
-        Row(f"{work}: peak memory, GB", f"{run.peak_mb:.0f} MB", run.peak_mb / 1000, "at most", 1.5),
-        Row(f"{work}: the update's share of a frame, 99th percentile", f"{frame:.0f} ms a frame", share, "at most", 0.25),
+        Row(f"{work}: peak memory, GB", f"{peak_mb:.0f} MB", peak_mb / 1000, "at most", 1.5),
+        Row(f"{work}: the update's share of a frame, 99th percentile", f"{update:.1f} ms of {frame:.0f} ms", update / frame, "at most", 0.25),
     ]
