@@ -3,7 +3,6 @@
 use super::element::Dimension;
 use super::landscape::Landscape;
 use super::marks::Figure;
-use super::nearest::window;
 use super::plane::{distance_to_segment, scan};
 use super::style::Role;
 use crate::error::Result;
@@ -68,7 +67,7 @@ impl Coverage {
         let steps = (from.distance(to) / lattice.spacing / STEP_CELLS.max(width)).ceil().max(1.0);
         for step in 0..steps as usize {
             let ends = [step, step + 1].map(|step| from.lerp(to, step as f64 / steps));
-            let [columns, rows] = window(&lattice, Bounds::around(ends).grown(reach * lattice.spacing));
+            let [columns, rows] = lattice.window(Bounds::around(ends).grown(reach * lattice.spacing));
             for (column, row) in rows.flat_map(|row| columns.clone().map(move |column| (column, row))) {
                 let away = distance_to_segment(lattice.point(column, row), from, to) / lattice.spacing;
                 self.set(row * lattice.columns + column, ((reach - away).min(1.0) * width.min(1.0)) as f32);

@@ -36,6 +36,7 @@ pub(crate) struct Survey {
     /// One for each network.
     pub layers: Vec<Summary>,
     pub all: Summary,
+    region: Bounds,
     /// The region, with the margin in which elements must be looked for.
     pub(super) searched: Bounds,
     /// Of all within `INFLUENCE`. Only stamps need it, and many surveys are for something else.
@@ -82,7 +83,7 @@ impl Landscape {
         let searched = region.grown(if around.is_some_and(|it| it.has_roundabouts) { ROUNDABOUT_REACH } else { 0.0 });
         let layers: Vec<_> = self.networks.iter().map(|network| network.summary_in(searched)).collect();
         let all = layers.iter().copied().fold(Summary::NOTHING, Summary::and);
-        Survey { layers, all, searched, influence: around.map_or_else(OnceLock::new, |it| it.influence.into()) }
+        Survey { layers, all, region, searched, influence: around.map_or_else(OnceLock::new, |it| it.influence.into()) }
     }
 
     fn around(&self, region: Bounds) -> Summary {
@@ -92,24 +93,23 @@ impl Landscape {
 
     /// Of the footprints in `region`; the default where there are none.
     pub fn form(&self, region: Bounds) -> Stamp {
-        let all = self.survey(region).all;
-        if all.widest > 0.0 { self.stamp(region, all.form, &all) } else { Stamp::default() }
+        let survey = self.survey(region);
+        if survey.all.widest > 0.0 { self.stamp(&survey, survey.all.form, &survey.all) } else { Stamp::default() }
     }
 
     /// Of all that one layer draws in `region`.
     pub fn look(&self, region: Bounds, layer: usize) -> Stamp {
-        let own = self.survey(region).layers[layer];
-        self.stamp(region, own.look, &own)
-    }
-
-    fn stamp(&self, region: Bounds, own: u64, of: &Summary) -> Stamp {
-        Stamp::default().and(&(VERSION, own, of.has_lines.then(|| self.influence(region))))
-    }
-
-    fn influence(&self, region: Bounds) -> u64 {
         let survey = self.survey(region);
+        self.stamp(&survey, survey.layers[layer].look, &survey.layers[layer])
+    }
+
+    fn stamp(&self, survey: &Survey, own: u64, of: &Summary) -> Stamp {
+        Stamp::default().and(&(VERSION, own, of.has_lines.then(|| self.influence(survey))))
+    }
+
+    fn influence(&self, survey: &Survey) -> u64 {
         // Threads may both work it out, rather than the drawing thread wait for a worker.
-        let influence = survey.influence.get().copied().unwrap_or_else(|| self.around(region).influence);
+        let influence = survey.influence.get().copied().unwrap_or_else(|| self.around(survey.region).influence);
         *survey.influence.get_or_init(|| influence)
     }
 
@@ -203,7 +203,7 @@ impl Landscape {
         line: &Arc<Element>,
         find: impl FnOnce(&Self, &Arc<Element>) -> Result<T>,
     ) -> Result<Arc<T>> {
-        let key = Stamp::default().and(&(name, line.form, self.influence(line.bounds)));
+        let key = Stamp::default().and(&(name, line.form, self.influence(&self.survey(line.bounds))));
         self.tiles.remembered(key, || find(self, line))
     }
 }

@@ -39,16 +39,10 @@ impl Segment {
     }
 }
 
-/// The columns and rows of the points within `bounds`.
-pub(super) fn window(lattice: &Lattice, bounds: Bounds) -> [Range<usize>; 2] {
-    let (first, end) = (lattice.locate(bounds.min).ceil(), lattice.locate(bounds.max).floor() + 1.0);
-    [(0, lattice.columns), (1, lattice.rows)]
-        .map(|(axis, count)| (first[axis] as usize).min(count)..(end[axis] as usize).min(count))
-}
-
 /// The columns and rows of the blocks that have points within `bounds`.
 pub(super) fn blocks_in(lattice: &Lattice, bounds: Bounds) -> [Range<usize>; 2] {
-    window(lattice, bounds)
+    lattice
+        .window(bounds)
         .map(|points| points.start / SIDE..if points.is_empty() { 0 } else { points.end.div_ceil(SIDE) })
 }
 

@@ -38,6 +38,13 @@ impl Lattice {
         }
     }
 
+    /// The columns and rows of the points within `bounds`.
+    pub fn window(&self, bounds: Bounds) -> [Range<usize>; 2] {
+        let (first, end) = (self.locate(bounds.min).ceil(), self.locate(bounds.max).floor() + 1.0);
+        [(0, self.columns), (1, self.rows)]
+            .map(|(axis, count)| (first[axis] as usize).min(count)..(end[axis] as usize).min(count))
+    }
+
     pub fn part(&self, columns: Range<usize>, rows: Range<usize>) -> Self {
         Self { origin: self.point(columns.start, rows.start), columns: columns.len(), rows: rows.len(), ..*self }
     }

@@ -172,8 +172,7 @@ impl Survey {
         let samples = match covered(&wide, self.layout.bounds.grown(1e-7 * lattice.spacing)) {
             Some([columns, rows]) => {
                 let (west, south) = (*columns.start(), *rows.start());
-                let (origin, spacing) = (wide.point(west, south), wide.spacing);
-                let inside = Lattice { origin, spacing, columns: columns.clone().count(), rows: rows.clone().count() };
+                let inside = wide.part(west..columns.end() + 1, south..rows.end() + 1);
                 widened(self.ground.heights(&inside, Kernel::Cubic)?, west, south)
             }
             None => {

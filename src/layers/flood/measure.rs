@@ -72,7 +72,7 @@ impl Water {
         }
         let whole = covering(bounds, self.finest_cell(surface, bounds).max(bounds.size().max_element() / most as f64));
         let strips = (0..whole.rows).into_par_iter().step_by(STRIP).map(|row| {
-            let strip = Lattice { origin: whole.point(0, row), rows: STRIP.min(whole.rows - row), ..whole };
+            let strip = whole.part(0..whole.columns, row..whole.rows.min(row + STRIP));
             self.extent_over(surface, &strip, time)
         });
         Ok(strips.collect::<Result<Vec<_>>>()?.into_iter().fold(Extent::default(), Extent::plus))

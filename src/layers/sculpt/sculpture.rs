@@ -10,7 +10,6 @@ use crate::terrain::{Shaper, Surface};
 use crate::tiles::{Kernel, Stamp};
 use glam::{DVec2, I64Vec2};
 use parking_lot::Mutex;
-use std::ops::Range;
 use std::sync::Arc;
 
 /// The points along a side of each square of a smoothing stroke's targets, less those that it shares with the next.
@@ -80,7 +79,7 @@ impl Sculpture {
         changes.resize(if pieces.is_empty() { 0 } else { heights.cells.len() }, 0.0f64);
         for stroke in pieces.chunk_by(|a, b| a.pass.number == b.pass.number) {
             for piece in stroke {
-                let [columns, rows] = covered(lattice, piece.bounds);
+                let [columns, rows] = lattice.window(piece.bounds);
                 for row in rows {
                     for column in columns.clone() {
                         let cell = row * lattice.columns + column;
@@ -147,12 +146,6 @@ impl Shaper for Sculpture {
     fn greatest_change(&self, bounds: Bounds) -> Metres {
         self.index.summary(bounds).map_or(0.0, |summary| summary.greatest_change())
     }
-}
-
-/// The columns and the rows of a lattice that lie within `bounds`.
-fn covered(lattice: &Lattice, bounds: Bounds) -> [Range<usize>; 2] {
-    let (first, end) = (lattice.locate(bounds.min).ceil(), lattice.locate(bounds.max).floor() + 1.0);
-    [first.x as usize..lattice.columns.min(end.x as usize), first.y as usize..lattice.rows.min(end.y as usize)]
 }
 
 /// Of four samples, for a point `share` of the way from the second to the third.

@@ -55,7 +55,7 @@ impl Sight {
         // On the line between two cells, the observer is in the eastern or southern one.
         let [column, row] = (lattice.locate(outlook.observer) + dvec2(1e-9, -1e-9)).round().as_usizevec2().into();
         let (column, row) = (column.min(lattice.columns - 1), row.min(lattice.rows - 1));
-        let underfoot = Lattice { origin: lattice.point(column, row), columns: 1, rows: 1, ..lattice };
+        let underfoot = lattice.part(column..column + 1, row..row + 1);
         let ground = f64::from(surface.heights(&underfoot, Kernel::Cubic)?.cells[0]);
         let ground = if ground.is_nan() { surface.height(outlook.observer)? } else { Some(ground) };
         let in_hole = || Error::new("the viewshed's observer stands in a hole").mend("move `observer` onto the ground");
@@ -99,7 +99,7 @@ impl Sweep<'_> {
         for first in (0..count).step_by(BAND_ROWS) {
             let in_band = BAND_ROWS.min(count - first);
             let southmost = if northwards { row + first } else { row + 1 - first - in_band };
-            let band = Lattice { origin: lattice.point(0, southmost), rows: in_band, ..lattice };
+            let band = lattice.part(0..lattice.columns, southmost..southmost + in_band);
             let heights = self.surface.heights(&band, Kernel::Cubic)?;
             for (index, seen) in (0..in_band).zip(rows.by_ref()) {
                 let heights = heights.row(if northwards { index } else { in_band - 1 - index });
